@@ -1,0 +1,1 @@
+"""The `regensim` command: options in, rendered results out, no statistics."""

@@ -1,0 +1,1 @@
+"""Specs, studies, the job runner, published numbers and result files."""

@@ -1,0 +1,1 @@
+"""Steady-state simulation with confidence intervals that cover."""

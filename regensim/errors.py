@@ -1,0 +1,36 @@
+"""The failures a user can act on. Anything else that is raised is a bug."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class RegensimError(Exception):
+    """Base of the errors whose message is written for the user."""
+
+
+class InputError(RegensimError, ValueError):
+    """A model, spec, option or data file is wrong.
+
+    `path` leads from the object being built to the offending key, in the spelling of a spec, so that
+    a caller who read the object from a file can name the line.
+    """
+
+    def __init__(self, message: str, path: tuple[str | int, ...] = ()) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+class UnstableModelError(InputError):
+    """The model is well formed, but what was asked of it has no steady-state value."""
+
+
+class NoAnswerError(RegensimError):
+    """The simulation ran, but no trustworthy answer exists: a deadlock, or no steady state."""
+
+
+def suggest(found: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or else a list of them."""
+    names = list(known)
+    if close := get_close_matches(found.lower(), names, n=1):
+        return f"did you mean {close[0]}?"
+    return "choose from " + ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")

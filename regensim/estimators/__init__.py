@@ -1,0 +1,1 @@
+"""Rows of sums in, estimates out."""

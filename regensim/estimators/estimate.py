@@ -1,0 +1,65 @@
+"""What every estimator hands to the user."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """A steady-state value with its confidence interval. Unknown numbers are NaN.
+
+    `observations` counts everything simulated or read, warm-up included. `variance_reduction` is the
+    crude variance over the controlled one. `exact` is the value from theory, which never feeds the
+    estimate. `trusted` is False when the interval may not cover or the precision asked for was not
+    reached; `warning` then says why. `notes` tell how the method was chosen.
+    """
+
+    measure: str
+    estimate: float = math.nan
+    std_error: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    confidence: float
+    method: str = ""
+    observations: int = 0
+    variance_reduction: float = math.nan
+    exact: float = math.nan
+    warning: str = ""
+    trusted: bool = True
+    notes: tuple[str, ...] = ()
+
+    @property
+    def half_width(self) -> float:
+        return (self.upper - self.lower) / 2
+
+    def to_dict(self) -> dict[str, Any]:
+        """The row that this estimate has in estimates.csv."""
+        return {column: getattr(self, column) for column in ESTIMATE_COLUMNS}
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([self.to_dict()])
+
+    def __str__(self) -> str:
+        text = f"{self.measure} = {round_to_width(self.estimate, self.half_width)}"
+        if math.isfinite(self.half_width):
+            width = round_to_width(self.half_width, self.half_width)
+            basis = f"{self.confidence * 100:g}%, {self.method}, {self.observations:,} observations"
+            text += f" +/- {width} ({basis})"
+        return f"{text}; {self.warning}" if self.warning else text
+
+
+ESTIMATE_COLUMNS = tuple(field.name for field in fields(Estimate) if field.name not in ("trusted", "notes"))
+
+
+def round_to_width(value: float, half_width: float) -> str:
+    """The value, down to the second significant digit of the half-width and to seven digits at most."""
+    if not (math.isfinite(value) and 0 < half_width < math.inf):
+        return f"{value:.6g}"
+    decimals = 1 - math.floor(math.log10(max(half_width, abs(value) * 1e-5)))
+    return f"{value:.{max(decimals, 0)}f}" if decimals <= 7 else f"{value:.4g}"

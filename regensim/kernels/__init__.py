@@ -1,0 +1,1 @@
+"""Variates in, rows of sums out."""

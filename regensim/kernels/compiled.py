@@ -1,0 +1,34 @@
+"""How loops are compiled. Importing this module loads numba, so import it, and its users, late."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The loops allocate nothing, so numba's reference counting (_nrt) is off: with it on, handing a tuple of
+# arrays to a helper costs two atomic operations per array, more than the event itself.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+
+def helper(function: Function) -> Function:
+    """Compile a step of a loop, to be inlined into its callers."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def loop(function: Function) -> Function:
+    """Compile a loop that Python calls, cached on disk. It fills arrays that the caller allocates."""
+    return _cached(function)
+
+
+def summing_loop(function: Function) -> Function:
+    """Like `loop`, with sums free to be reordered into vector instructions."""
+    return _cached(function, fastmath={"reassoc", "nsz", "contract"})
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+    except RuntimeError:  # Neither the install nor the user's cache folder can be written.
+        return cast(Function, numba.njit(**_OPTIONS, **options)(function))

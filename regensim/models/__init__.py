@@ -1,0 +1,1 @@
+"""Frozen descriptions of systems. They validate themselves and simulate nothing."""
