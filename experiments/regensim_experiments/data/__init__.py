@@ -1,0 +1,1 @@
+"""Simulation output made elsewhere: reading it as people save it, and estimating from it."""

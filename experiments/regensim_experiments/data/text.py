@@ -1,0 +1,87 @@
+"""From bytes to text, whatever the encoding, line ends and compression."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import zlib
+from typing import IO, Any
+
+from regensim.errors import InputError
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # Before UTF-16, whose mark it begins with.
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or an Excel workbook",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"PAR1\x15": "a Parquet file",
+    b"\x93NUMPY": "a NumPy array",
+    b"%PDF-": "a PDF",
+}
+
+
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "backslashreplace"), error.end
+
+
+_WINDOWS_FALLBACK = "regensim.windows_fallback"
+codecs.register_error(_WINDOWS_FALLBACK, _as_windows_text)
+
+
+def _peek(stream: IO[bytes]) -> bytes:
+    head = stream.read(4096)
+    stream.seek(0)
+    return head
+
+
+def _detect_encoding(head: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    for magic, kind in _NOT_TEXT.items():
+        if head.startswith(magic):
+            raise InputError(f"this is {kind}, not text; save it as plain text or CSV")
+    if b"\0" not in head:
+        return "utf-8"
+    # Digits and punctuation in UTF-16 have a zero in every other byte.
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    raise InputError("this is a binary file, not text; save it as plain text or CSV")
+
+
+def open_text(stream: IO[bytes], encoding: str | None = None) -> io.TextIOWrapper:
+    """The text of a seekable stream from its start, decompressed, with every line ending in a newline.
+
+    Unless `encoding` is given, a byte-order mark decides; then UTF-16 is known by its zero bytes. The
+    rest is UTF-8, and bytes that cannot be UTF-8 are read as Windows-1252. Another code page garbles
+    names that way, but never numbers.
+    """
+    stream.seek(0)
+    head = _peek(stream)
+    for magic, decompress in _DECOMPRESSORS.items():
+        if head.startswith(magic):
+            stream = decompress(stream)
+    try:
+        return io.TextIOWrapper(stream, encoding or _detect_encoding(_peek(stream)), _WINDOWS_FALLBACK)
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}; give one like cp1251 or shift_jis") from None
+
+
+DAMAGED_FILE_ERRORS = (OSError, EOFError, UnicodeError, lzma.LZMAError, zlib.error)
+
+
+def decode_text(data: bytes) -> str:
+    """The text of a small file, by the rules of `open_text`."""
+    try:
+        return open_text(io.BytesIO(data)).read()
+    except DAMAGED_FILE_ERRORS as error:
+        raise InputError(f"the file is damaged: {error}") from None
