@@ -1,0 +1,45 @@
+"""The exact value of each measure of a model, where theory gives one."""
+
+import math
+from collections.abc import Sequence
+
+from regensim.errors import RegensimError
+from regensim.exact.chains import stationary
+from regensim.exact.laws import Law, discrete_law
+from regensim.exact.network_laws import network_laws
+from regensim.exact.queues import queue_laws
+from regensim.models.chain import Chain
+from regensim.models.queue import Queue
+from regensim.steady.measures import Measure
+from regensim.steady.request import Model
+
+
+def exact_values(model: Model, measures: Sequence[Measure]) -> list[float]:
+    """One number per measure: NaN if theory has none, the model has no steady state, or it is too large."""
+    try:
+        values = [
+            _statistic(law, measure) for law, measure in zip(_laws(model, measures), measures, strict=True)
+        ]
+    except (RegensimError, OverflowError):
+        return [math.nan] * len(measures)
+    return [float(value) if math.isfinite(value) else math.nan for value in values]
+
+
+def _laws(model: Model, measures: Sequence[Measure]) -> list[Law]:
+    if isinstance(model, Chain):
+        shares = stationary(model)
+        reward = discrete_law(shares, model.reward)
+        return [reward if measure.state is None else Law(shares[measure.state]) for measure in measures]
+    laws = {None: queue_laws(model)} if isinstance(model, Queue) else network_laws(model)
+    return [
+        laws.get(measure.station or measure.customer_class, {}).get(measure.quantity, Law())
+        for measure in measures
+    ]
+
+
+def _statistic(law: Law, measure: Measure) -> float:
+    if measure.statistic == "quantile":
+        return law.quantile(measure.level)
+    if measure.statistic == "probability":
+        return law.probability(measure.comparison, measure.level)
+    return law.mean
