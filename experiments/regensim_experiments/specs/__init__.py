@@ -1,0 +1,1 @@
+"""From YAML text to validated descriptions, with errors that name the file, the line and the key."""

@@ -1,0 +1,62 @@
+"""The spec of a distribution."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from regensim.arrays import Floats
+from regensim.distribution_names import PARAMETER_SETS, distribution
+from regensim.distributions import Distribution
+from regensim.errors import InputError
+from regensim_experiments.specs.fields import Name, Number, Share, keyword
+from regensim_experiments.specs.files import SpecFiles
+from regensim_experiments.specs.sections import Description
+
+
+class DistributionSpec(Description[Distribution]):
+    """A law for times, by name and named parameters, like {dist: exponential, mean: 10}."""
+
+    dist: Annotated[str, keyword(*PARAMETER_SETS)]
+    mean: Number | None = None
+    rate: Number | None = Field(None, description="One over the mean of an exponential.")
+    sd: Number | None = Field(None, description="The standard deviation of the variable itself.")
+    value: Number | None = None
+    low: Number | None = None
+    mode: Number | None = None
+    high: Number | None = None
+    shape: Number | None = None
+    scale: Number | None = None
+    mu: Number | None = Field(None, description="The mean of a lognormal's logarithm.")
+    sigma: Number | None = Field(None, description="The standard deviation of a lognormal's logarithm.")
+    means: list[Number] | None = None
+    probabilities: list[Share] | None = None
+    values: list[Number] | None = None
+    file: Name | None = Field(None, description="A data file of empirical values, relative to the spec.")
+    column: Name | None = Field(None, description="The file's column, if it has several.")
+    name: Name | None = Field(None, description="A distribution in scipy.stats.")
+    params: dict[str, Number] | None = None
+
+    @classmethod
+    def expected(cls) -> str:
+        return (
+            "a distribution that says whether its number is a mean or a rate, like "
+            "{dist: exponential, mean: 10}, {dist: exponential, rate: 0.1} or {dist: deterministic, value: 10}"
+        )
+
+    def make(self, files: SpecFiles) -> Distribution:
+        parameters = {key: value for key, value in self if key != "dist" and value is not None}
+        if self.dist == "empirical":
+            if self.file is not None and parameters.keys() <= {"file", "column"}:
+                parameters = {"values": files.read(self.file, _read_times, self.column)}
+            elif parameters.keys() != {"values"}:
+                given = ", ".join(parameters)
+                raise InputError(f"empirical takes (values) or (file, column), but was given ({given})")
+        return distribution(self.dist, **parameters)
+
+
+def _read_times(path: Path, column: str | None, report: Callable[[str], None]) -> Floats:
+    from regensim_experiments.data.columns import read_column
+
+    return read_column(path, column, report)
