@@ -1,0 +1,115 @@
+"""The `JobMapper` of a run, with its output folder: where jobs go, and what is kept of them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from regensim.errors import InputError
+from regensim.jobs import Job, JobMapper, JobResult
+from regensim.validation import whole
+from regensim_experiments.checkpoints import Checkpoints
+from regensim_experiments.csv_files import Table
+from regensim_experiments.folder import OutputFolder, open_folder
+from regensim_experiments.listener import Listener
+from regensim_experiments.manifest import Manifest
+from regensim_experiments.workers import Finished, LocalWorkers, Workers
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """How to carry out a run. None of this changes a number. With no `out`, nothing is written."""
+
+    out: Path | None = None
+    jobs: int | None = None
+    resume: bool = False
+    scheduler: str | None = None
+    listener: Listener = field(default_factory=Listener)
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None:
+            whole("jobs", self.jobs, 1, 4096)
+        if self.resume and self.out is None:
+            raise InputError("resume needs the output folder of the broken run")
+
+
+class Runner:
+    """A `JobMapper` that saves each job as it finishes and skips those already saved."""
+
+    def __init__(self, workers: Workers, checkpoints: Checkpoints | None, listener: Listener) -> None:
+        self._workers = workers
+        self._checkpoints = checkpoints
+        self._listener = listener
+        self._keys: set[str] = set()
+
+    def __call__(self, jobs: Sequence[Job], *, brief: bool = False) -> Iterator[JobResult]:
+        for job in jobs:
+            if job.key in self._keys:
+                raise ValueError(f"two jobs of one run have the key {job.key!r}")
+            self._keys.add(job.key)
+        self._listener.jobs_added(len(jobs))
+        return self._in_order(jobs, brief)
+
+    def _in_order(self, jobs: Sequence[Job], brief: bool) -> Iterator[JobResult]:
+        missing = {job.key: job for job in jobs if job.key not in (self._checkpoints or ())}
+        early: dict[str, JobResult] = {}
+        with closing(self._workers.run(list(missing.values()), brief=brief)) as finished:
+            for job in jobs:
+                if self._checkpoints and job.key not in missing:
+                    self._listener.job_finished()
+                    yield self._checkpoints.load(job.key)
+                    continue
+                while job.key not in early:
+                    early.update([self._next(finished)])
+                yield early.pop(job.key)
+            next(finished, None)
+
+    def _next(self, finished: Finished) -> tuple[str, JobResult]:
+        key, result = next(finished)
+        result = {name: np.asarray(values) for name, values in result.items()}
+        if self._checkpoints is not None:
+            self._checkpoints.save(key, result)
+        self._listener.job_finished()
+        return key, result
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run in progress."""
+
+    mapper: JobMapper
+    manifest: Manifest
+    folder: OutputFolder | None
+
+    def publish(self, files: Mapping[str, Table | str], **details: Any) -> None:
+        """Write the result files and the manifest, whose `details` gain those given here."""
+        if self.folder is not None:
+            self.folder.publish(replace(self.manifest, details={**self.manifest.details, **details}), files)
+
+
+@contextmanager
+def open_run(manifest: Manifest, options: RunOptions) -> Iterator[Run]:
+    """Lock the folder and find the workers. The manifest must hold all that decides what the jobs are."""
+    with ExitStack() as stack:
+        folder = checkpoints = None
+        if options.out is not None:
+            folder = stack.enter_context(open_folder(options.out))
+            checkpoints = stack.enter_context(Checkpoints(options.out, manifest, resume=options.resume))
+        if options.resume:
+            options.listener.note(
+                f"Resuming after {len(checkpoints):,} finished jobs."
+                if checkpoints
+                else f"There is no unfinished run in {options.out}, so this one starts from the beginning."
+            )
+        workers = stack.enter_context(closing(_workers(options)))
+        # A threaded BLAS splits its sums by the number of cores, which would change the last digits.
+        stack.enter_context(threadpool_limits(1))
+        yield Run(Runner(workers, checkpoints, options.listener), manifest, folder)
+
+
+def _workers(options: RunOptions) -> Workers:
+    return LocalWorkers(options.jobs)
