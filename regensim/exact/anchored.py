@@ -13,12 +13,13 @@ import numpy as np
 from regensim.arrays import Floats
 from regensim.errors import NoAnswerError
 
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-5
 """The largest bound on the error, summed over the states, at which a stationary law is given out."""
-_ROUNDING = 2.0**-51
+_ROUNDING = 2.0**-52
 _FACTORED_STATES = 2000
 _FACTORED_BANDWIDTH = 700
-_ITERATIONS = 1000
+_ITERATIONS = 600
+_RARE_MOVE = 0.02
 
 Solver = Callable[[Floats, str], Floats]
 """Solves A x = b when given "N", and x A = b when given "T"."""
@@ -54,7 +55,7 @@ def solve_anchored(moves: Any, anchor: int | None = None) -> AnchoredSystem:
                 visits = np.nan_to_num(np.abs(solver(entry, "T")))
                 if _error_bound(matrix, entry, visits, solver) < _TOLERANCE:
                     return AnchoredSystem(anchor, visits, solver)
-            if visits.max() < 10 * visits[anchor] + 10:
+            if visits.max() < 10 or np.abs(entry - visits @ matrix).sum() > 1e-6 * visits.sum():
                 break
             anchor = int(np.argmax(visits))
     raise NoAnswerError("the chain mixes too slowly for its equations to be solved accurately")
@@ -89,9 +90,18 @@ def _methods(moves: Any) -> Iterator[Callable[[Any], Solver]]:
     """Lines and planes mix slowly but factor cheaply; richly wired chains do the opposite."""
     if moves.shape[0] <= _FACTORED_STATES or _bandwidth(moves) <= _FACTORED_BANDWIDTH:
         yield _factored
-    else:
-        yield _iterated
-        yield _preconditioned
+        return
+    if (common := _common_moves(moves)).nnz and _bandwidth(common) <= _FACTORED_BANDWIDTH:
+        yield lambda matrix: _iterated(matrix, _factored(_common_moves(matrix)))
+    yield _iterated
+    yield lambda matrix: _iterated(matrix, _sweeps(matrix))
+
+
+def _common_moves(matrix: Any) -> Any:
+    """Without its rare moves, a line with many shortcuts is a line again."""
+    common = matrix.multiply(abs(matrix) > _RARE_MOVE)
+    common.eliminate_zeros()
+    return common
 
 
 def _bandwidth(moves: Any) -> int:
@@ -125,7 +135,7 @@ def _iterated(matrix: Any, approximate: Solver | None = None) -> Solver:
         for _ in range(2):  # The second pass removes the drift between the tracked and the true residual.
             residual = right / scale - operator @ solution
             norm = np.linalg.norm(residual) or 1.0
-            steps = _ITERATIONS // 5 if approximate else _ITERATIONS
+            steps = _ITERATIONS // 3 if approximate else _ITERATIONS
             change, _ = bicgstab(operator, residual / norm, rtol=1e-8, maxiter=steps, M=preconditioner)
             solution += norm * change
         return solution * scale
@@ -133,8 +143,8 @@ def _iterated(matrix: Any, approximate: Solver | None = None) -> Solver:
     return solve
 
 
-def _preconditioned(matrix: Any) -> Solver:
-    """Iteration on symmetric Gauss-Seidel sweeps, which carry a value along a whole path of states."""
+def _sweeps(matrix: Any) -> Solver:
+    """A Gauss-Seidel sweep each way, which carries a value along a whole path of states."""
     from scipy.sparse import tril, triu
     from scipy.sparse.linalg import splu
 
@@ -146,4 +156,4 @@ def _preconditioned(matrix: Any) -> Solver:
         first, second = (upper, lower) if side == "T" else (lower, upper)
         return second.solve(first.solve(right, side), side)
 
-    return _iterated(matrix, sweep)
+    return sweep
