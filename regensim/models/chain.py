@@ -139,6 +139,19 @@ class Chain:
         members = np.split(order, np.cumsum(np.bincount(labels))[:-1])
         return sorted((members[label] for label in closed), key=lambda states: states[0])
 
+    def restricted(self, members: Ints) -> "Chain":
+        """The chain on one of its recurrent classes, whose states are given in rising order."""
+        counts = np.diff(self.offsets)
+        kept = np.repeat(np.isin(np.arange(len(self.states)), members), counts)
+        return Chain(
+            tuple(self.states[i] for i in members),
+            np.concatenate([[0], np.cumsum(counts[members])]),
+            np.searchsorted(members, self.targets[kept]),
+            self.probabilities[kept],
+            self.holding[members],
+            None if self.reward is None else self.reward[members],
+        )
+
     def require_irreducible(self) -> None:
         classes = self.recurrent_classes()
         if len(classes) > 1:
