@@ -1,0 +1,95 @@
+"""The specs of chains that are built from a few parameters."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from regensim.arrays import Floats
+from regensim.models import families
+from regensim.models.chain import Chain
+from regensim.validation import normalised
+from regensim_experiments.specs.fields import Number, OneOrMany, Share, Whole
+from regensim_experiments.specs.files import SpecFiles
+from regensim_experiments.specs.sections import Description, by_tag
+
+
+class FiniteQueueSpec(Description[Chain]):
+    """The number present in an M/M/c queue of finite capacity, as a continuous-time chain."""
+
+    kind: Literal["finite_queue"]
+    arrival_rate: Number
+    service_rate: Number = Field(description="Of one server.")
+    servers: Whole = 1
+    capacity: Whole = Field(description="The most customers present, those in service included.")
+
+    def make(self, files: SpecFiles) -> Chain:
+        return families.finite_queue(**self.model_dump(exclude={"kind"}))
+
+
+class FacilitySpec(Description[families.Facility]):
+    """A repair shop."""
+
+    repair_rate: Number = Field(description="Of one repairman.")
+    repairmen: Whole = 1
+    share: Share = Field(1, description="Of the failures.")
+
+    def make(self, files: SpecFiles) -> families.Facility:
+        return families.Facility(**self.model_dump())
+
+
+class RepairmanSpec(Description[Chain]):
+    """Machines with spares, repaired at one facility or at several in parallel. The reward counts failed units."""
+
+    kind: Literal["repairman"]
+    machines: Whole = Field(description="How many units work when enough are sound.")
+    spares: Whole = 0
+    failure_rate: Number = Field(description="Of one working unit.")
+    facilities: OneOrMany[FacilitySpec]
+
+    def make(self, files: SpecFiles) -> Chain:
+        return families.repairman(
+            machines=self.machines,
+            spares=self.spares,
+            failure_rate=self.failure_rate,
+            facilities=[facility.build() for facility in self.facilities],
+        )
+
+
+class NamedDemandSpec(Description[Floats]):
+    """A demand of 0, 1, 2, ... with the given mean."""
+
+    dist: Literal["geometric", "poisson"]
+    mean: Number
+
+    def make(self, files: SpecFiles) -> Floats:
+        return (families.poisson_demand if self.dist == "poisson" else families.geometric_demand)(self.mean)
+
+
+class ListedDemandSpec(Description[Floats]):
+    """The probabilities of a demand of 0, 1, 2, ..."""
+
+    dist: Literal["discrete"]
+    probabilities: list[Share]
+
+    def make(self, files: SpecFiles) -> Floats:
+        return normalised(self.probabilities, "the probabilities", ("probabilities",))
+
+
+_DemandKinds = NamedDemandSpec | ListedDemandSpec
+
+
+class InventorySpec(Description[Chain]):
+    """The stock at the start of each period under an (s, S) policy. The reward is the stock."""
+
+    kind: Literal["inventory"]
+    reorder_below: Whole = Field(description="s: an order is placed when demand leaves less than this.")
+    order_up_to: Whole = Field(description="S: the stock after an order, which arrives at once.")
+    demand: Annotated[_DemandKinds, by_tag("dist", _DemandKinds)]
+
+    def make(self, files: SpecFiles) -> Chain:
+        return families.inventory(
+            reorder_below=self.reorder_below, order_up_to=self.order_up_to, demand=self.demand.build()
+        )
+
+
+FamilyKinds = FiniteQueueSpec | RepairmanSpec | InventorySpec
