@@ -1,15 +1,31 @@
 """How loops are compiled. Importing this module loads numba, so import it, and its users, late."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loops allocate nothing, so numba's reference counting (_nrt) is off: with it on, handing a tuple of
 # arrays to a helper costs two atomic operations per array, more than the event itself.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+
+class _CompileNotice(event.Listener):
+    """Logs that a loop is being compiled, which numba reports only when its cache has no copy."""
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith("regensim."):
+            logging.getLogger("regensim").info("Compiling the simulation loops; later runs skip this.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 def helper(function: Function) -> Function:
