@@ -27,7 +27,6 @@ CHECKPOINT_VERSION = 1
 _HEADER = struct.Struct("<IQd")  # Bytes of key, bytes of arrays, seconds of work so far.
 _CHECKSUM = struct.Struct("<I")
 _SECONDS_WORTH_KEEPING = 60
-_ADVICE = "; finished jobs are kept, so make room and run again with --resume"
 
 
 class Checkpoints:
@@ -84,7 +83,7 @@ class Checkpoints:
                     np.save(member, values, allow_pickle=False)
         seconds = self._earlier_seconds + time.monotonic() - self._started
         record = _HEADER.pack(len(key.encode()), arrays.tell(), seconds) + key.encode() + arrays.getvalue()
-        with writing_to(self._path, _ADVICE):
+        with writing_to(self._path):
             if self._file.seek(0, io.SEEK_END) == 0:
                 self._append(json.dumps(self._title).encode() + b"\n")
             offset = self._file.tell()

@@ -51,7 +51,7 @@ def _cell(value: Any) -> str:
 
 
 def read_table(path: Path, numbers: Collection[str] = ()) -> Table:
-    """A table as it was written: floats (NaN if empty) in the columns named by `numbers`, text in the rest."""
+    """A table as written: floats (NaN if empty) in the columns named by `numbers`, text in the rest."""
     try:
         with path.open(encoding="utf-8-sig", newline="") as stream:
             columns, *rows = ([cell.removeprefix("'") for cell in row] for row in csv.reader(stream) if row)

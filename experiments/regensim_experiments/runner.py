@@ -1,10 +1,13 @@
 """The `JobMapper` of a run, with its output folder: where jobs go, and what is kept of them."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -45,6 +48,7 @@ class Runner:
         self._checkpoints = checkpoints
         self._listener = listener
         self._keys: set[str] = set()
+        self._batches: WeakSet[Finished] = WeakSet()
 
     def __call__(self, jobs: Sequence[Job], *, brief: bool = False) -> Iterator[JobResult]:
         for job in jobs:
@@ -56,17 +60,25 @@ class Runner:
 
     def _in_order(self, jobs: Sequence[Job], brief: bool) -> Iterator[JobResult]:
         missing = {job.key: job for job in jobs if job.key not in (self._checkpoints or ())}
+        finished = self._workers.run(list(missing.values()), brief=brief)
+        self._batches.add(finished)
         early: dict[str, JobResult] = {}
-        with closing(self._workers.run(list(missing.values()), brief=brief)) as finished:
-            for job in jobs:
-                if self._checkpoints and job.key not in missing:
-                    self._listener.job_finished()
-                    yield self._checkpoints.load(job.key)
-                    continue
-                while job.key not in early:
-                    early.update([self._next(finished)])
-                yield early.pop(job.key)
-            next(finished, None)
+        for job in jobs:
+            if self._checkpoints and job.key not in missing:
+                self._listener.job_finished()
+                yield self._checkpoints.load(job.key)
+                continue
+            while job.key not in early:
+                early.update([self._next(finished)])
+            if job.key == next(reversed(missing)):
+                # A caller that takes its last result and leaves must not look like one that cancels.
+                next(finished, None)
+            yield early.pop(job.key)
+
+    def close(self) -> None:
+        """Cancel whatever is still running."""
+        for finished in list(self._batches):
+            finished.close()
 
     def _next(self, finished: Finished) -> tuple[str, JobResult]:
         key, result = next(finished)
@@ -105,11 +117,29 @@ def open_run(manifest: Manifest, options: RunOptions) -> Iterator[Run]:
                 if checkpoints
                 else f"There is no unfinished run in {options.out}, so this one starts from the beginning."
             )
-        workers = stack.enter_context(closing(_workers(options)))
-        # A threaded BLAS splits its sums by the number of cores, which would change the last digits.
-        stack.enter_context(threadpool_limits(1))
-        yield Run(Runner(workers, checkpoints, options.listener), manifest, folder)
+        workers = stack.enter_context(_workers(options))
+        stack.enter_context(_one_blas_thread())
+        runner = stack.enter_context(closing(Runner(workers, checkpoints, options.listener)))
+        try:
+            yield Run(runner, manifest, folder)
+        except BaseException as failure:
+            if checkpoints:
+                failure.add_note(f"{len(checkpoints):,} finished jobs are kept; add --resume to continue")
+            raise
 
 
-def _workers(options: RunOptions) -> Workers:
-    return LocalWorkers(options.jobs)
+def _workers(options: RunOptions) -> AbstractContextManager[Workers]:
+    if options.scheduler is None:
+        return nullcontext(LocalWorkers(options.jobs))
+    try:
+        from regensim_experiments.cluster import open_cluster
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'regensim[cluster]'") from None
+    return open_cluster(options.scheduler, options.listener)
+
+
+def _one_blas_thread() -> AbstractContextManager[Any]:
+    """A threaded BLAS splits its sums by the number of cores, which would change the last digits."""
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        import_module("scipy.linalg")  # SciPy brings its own BLAS, and only a loaded one can be limited.
+    return threadpool_limits(1)

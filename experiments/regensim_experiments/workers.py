@@ -4,9 +4,10 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections import deque
-from collections.abc import Generator, Iterable, Sequence
-from contextlib import closing
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from multiprocessing.pool import ThreadPool
 from typing import Any, Protocol
 
@@ -22,20 +23,29 @@ _SECONDS_BEFORE_PROCESSES = 0.5
 
 class Workers(Protocol):
     def run(self, jobs: Sequence[Job], *, brief: bool) -> Finished:
-        """Each job's key and result, as they finish."""
-
-    def close(self) -> None: ...
+        """Each job's key and result, as they finish. Closing the generator cancels the rest."""
 
 
 def run_job(job: Job) -> tuple[str, JobResult]:
     return job.key, job()
 
 
-def fan_out(jobs: Iterable[Job], **options: Any) -> Finished:
-    """Start the jobs under joblib. They are under way when this returns."""
+@contextmanager
+def fanned_out(jobs: Iterable[Job], **options: Any) -> Iterator[Finished]:
+    """The jobs under joblib. They are under way inside the block, and any left at its end are cancelled."""
     from joblib import Parallel, delayed
 
-    return Parallel(return_as="generator_unordered", **options)(delayed(run_job)(job) for job in jobs)
+    # Jobs differ too much in length for joblib's guess at a batch size.
+    parallel = Parallel(return_as="generator_unordered", batch_size=1, pre_dispatch="3*n_jobs", **options)
+    finished = None
+    try:
+        with interrupts_deferred():
+            finished = parallel(delayed(run_job)(job) for job in jobs)
+        yield finished
+    finally:
+        if finished is not None:
+            with warnings.catch_warnings(action="ignore"):  # Joblib warns of the jobs that it cancels.
+                finished.close()
 
 
 class LocalWorkers:
@@ -44,17 +54,17 @@ class LocalWorkers:
     def __init__(self, count: int | None) -> None:
         self._count = count or -1
         self._patience = _SECONDS_BEFORE_PROCESSES
-        self._has_processes = False
 
     def run(self, jobs: Sequence[Job], *, brief: bool) -> Finished:
         if self._count == 1 or len(jobs) <= 1:
             yield from map(run_job, jobs)
         elif brief:
-            yield from fan_out(jobs, n_jobs=self._count, backend="threading")
-        elif self._has_processes:
-            yield from self._in_processes(jobs)
-        else:
+            with fanned_out(jobs, n_jobs=self._count, backend="threading") as finished:
+                yield from finished
+        elif self._patience > 0:
             yield from self._here_until_slow(deque(jobs))
+        else:
+            yield from self._in_processes(jobs)
 
     def _here_until_slow(self, waiting: deque[Job]) -> Finished:
         # A second thread runs the jobs, so that a long one cannot hold up the start of the processes.
@@ -65,29 +75,31 @@ class LocalWorkers:
                 current.wait(max(self._patience, 0))
                 self._patience -= time.monotonic() - started
                 if waiting and not current.ready():
-                    for finished in self._in_processes(waiting):
-                        yield finished
-                    waiting.clear()
+                    break
+                yield current.get()
+            else:
+                return
+            is_due = True
+            for finished in self._in_processes(waiting):
+                if is_due and current.ready():
+                    is_due = False
+                    yield current.get()
+                yield finished
+            if is_due:
                 yield current.get()
 
     def _in_processes(self, jobs: Iterable[Job]) -> Finished:
-        from joblib import parallel_config
         from joblib.externals.loky.process_executor import TerminatedWorkerError
+        from joblib.parallel import LokyBackend
 
-        self._has_processes = True
-        config = parallel_config("loky", inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),))
+        backend = LokyBackend(inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),))
         try:
-            with config, interrupts_deferred():
-                finished = fan_out(jobs, n_jobs=self._count, max_nbytes=None)
-            with closing(finished):
+            with fanned_out(jobs, n_jobs=self._count, backend=backend, max_nbytes=None) as finished:
                 yield from finished
         except TerminatedWorkerError:
             raise NoAnswerError(
-                "a worker process was killed, perhaps for lack of memory; try --resume with fewer --jobs"
+                "a worker process was killed, perhaps for lack of memory; try fewer --jobs"
             ) from None
-
-    def close(self) -> None:
-        pass
 
 
 def _serve(parent: int) -> None:

@@ -1,23 +1,129 @@
 """The spec of a Markov chain given by its transitions: a matrix, or from-to-weight triples."""
 
-from typing import Literal
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
 
+import numpy as np
+from pydantic import Field
+
+from regensim.arrays import Floats
+from regensim.errors import InputError, suggest
 from regensim.models.chain import Chain
 from regensim_experiments.specs.fields import Name, Number, Share
 from regensim_experiments.specs.files import SpecFiles
-from regensim_experiments.specs.sections import Description
+from regensim_experiments.specs.sections import Description, Section, by_shape
+
+
+class Triples(NamedTuple):
+    sources: Sequence[str]
+    targets: Sequence[str]
+    weights: Sequence[float] | Floats
+
+
+class SparseSpec(Description[Triples]):
+    """Only the moves that can happen: listed as triples, or in a file."""
+
+    triples: list[tuple[Name, Name, Share]] | None = Field(
+        None, min_length=1, description="Each is [from, to, probability or rate]."
+    )
+    file: Name | None = Field(
+        None, description="A CSV file with the columns from, to, and probability or rate."
+    )
+
+    def make(self, files: SpecFiles) -> Triples:
+        if self.triples is not None and self.file is None:
+            return Triples(*zip(*self.triples, strict=True))
+        if self.file is not None and self.triples is None:
+            (sources, targets), weights = files.read(self.file, _read_labelled, ("from", "to"))
+            return Triples(sources, targets, weights)
+        raise InputError("give either triples or file")
+
+
+class RewardFileSpec(Section):
+    """Rewards from a CSV file with the columns state and reward. A state left out has reward 0."""
+
+    file: Name
+
+
+_Rows = list[list[Share]]
+Moves = Annotated[_Rows | SparseSpec, by_shape(mapping=SparseSpec, otherwise=_Rows)]
+Rewards = Annotated[list[Number] | RewardFileSpec, by_shape(mapping=RewardFileSpec, otherwise=list[Number])]
 
 
 class ChainSpec(Description[Chain]):
     """A finite Markov chain, with transitions (discrete time) or rates (continuous time)."""
 
     kind: Literal["chain"]
-    states: list[Name] | None = None
-    transitions: list[list[Share]] | None = None
-    rates: list[list[Share]] | None = None
-    reward: list[Number] | None = None
+    states: list[Name] | None = Field(
+        None, description="Default: 0, 1, ..., or those that triples lead from."
+    )
+    transitions: Moves | None = None
+    rates: Moves | None = None
+    reward: Rewards | None = Field(None, description="A number per state. Default: the states, if numeric.")
 
     def make(self, files: SpecFiles) -> Chain:
-        return Chain.from_matrix(
-            transitions=self.transitions, rates=self.rates, states=self.states, reward=self.reward
-        )
+        if (self.transitions is None) == (self.rates is None):
+            raise InputError("a chain needs either transitions (discrete time) or rates (continuous time)")
+        key = "transitions" if self.rates is None else "rates"
+        moves = getattr(self, key)
+        if isinstance(moves, SparseSpec):
+            states = self.states or list(dict.fromkeys(moves.build().sources))
+            moves = _sparse_matrix(moves.build(), states, key)
+        else:
+            states = self.states or [str(index) for index in range(len(moves))]
+        return Chain.from_matrix(**{key: moves}, states=states, reward=self._rewards(states, files))
+
+    def _rewards(self, states: list[str], files: SpecFiles) -> Any:
+        if not isinstance(self.reward, RewardFileSpec):
+            return self.reward
+        try:
+            (names,), values = files.read(self.reward.file, _read_labelled, ("state",))
+        except InputError as error:
+            raise InputError(str(error), ("reward", *error.path)) from None
+        if len(set(names)) < len(names):
+            raise InputError(f"{self.reward.file} has more than one row for a state", ("reward",))
+        return np.bincount(_indices(names, states, "reward"), values, len(states))
+
+
+def _sparse_matrix(triples: Triples, states: list[str], key: str) -> Any:
+    from scipy.sparse import coo_array
+
+    ends = _indices(triples.sources, states, key), _indices(triples.targets, states, key)
+    for index in np.flatnonzero(
+        (np.asarray(triples.weights) < 0) & ((ends[0] != ends[1]) | (key != "rates"))
+    )[:1]:
+        move = f"from {triples.sources[index]} to {triples.targets[index]}"
+        raise InputError(f"the move {move} has a weight below 0", (key, "triples", int(index)))
+    return coo_array((triples.weights, ends), shape=(len(states), len(states)))
+
+
+def _indices(names: Sequence[str], states: list[str], key: str) -> Any:
+    positions = {state: position for position, state in enumerate(states)}
+    indices = np.array([positions.get(name, -1) for name in names])
+    for index in np.flatnonzero(indices < 0)[:1]:
+        problem = f"{names[index]} is not among the states, or no move leads out of it"
+        raise InputError(f"{problem}; {suggest(names[index], states[:1000])}", (key, "triples", int(index)))
+    return indices
+
+
+def _read_labelled(
+    path: Path, headings: tuple[str, ...], report: Callable[[str], None]
+) -> tuple[list[list[str]], Floats]:
+    """The columns of names with these headings, and the one other column, of numbers."""
+    from regensim_experiments.data.table import open_table
+
+    with open_table(path) as table:
+        if not table.has(*headings):
+            raise InputError(f"expected a header with {', '.join(headings)} and one column of numbers")
+        named = [table.find(heading) for heading in headings]
+        numeric = table.only_numeric_column(taken=named)
+        columns = table.read([numeric], named)
+        values, labels = columns.numbers[numeric], [columns.labels[position] for position in named]
+        for row in np.flatnonzero(np.isnan(values) | np.any([label.codes < 0 for label in labels], axis=0))[
+            :1
+        ]:
+            raise InputError(f"row {row + 1} under the header has a blank or NA cell")
+    for note in columns.notes:
+        report(f"{path}: {note}")
+    return [[label.names[code] for code in label.codes.tolist()] for label in labels], values

@@ -42,7 +42,8 @@ class DistributionSpec(Description[Distribution]):
     def expected(cls) -> str:
         return (
             "a distribution that says whether its number is a mean or a rate, like "
-            "{dist: exponential, mean: 10}, {dist: exponential, rate: 0.1} or {dist: deterministic, value: 10}"
+            "{dist: exponential, mean: 10}, {dist: exponential, rate: 0.1} "
+            "or {dist: deterministic, value: 10}"
         )
 
     def make(self, files: SpecFiles) -> Distribution:

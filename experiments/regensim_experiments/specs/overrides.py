@@ -10,6 +10,7 @@ from regensim_experiments.specs.tree import Block, Items, excerpt, find_key, fol
 # Two ways to say one thing: setting either withdraws the other.
 _RIVALS_IN_DISTRIBUTION = {"mean": ("rate", "scale"), "rate": ("mean",), "scale": ("mean",)}
 _RIVALS_IN_ESTIMATE = {"precision": ("observations",), "observations": ("precision",)}
+_MAY_OMIT_BRACKETS = (("arrivals",), ("limits",), ("route",), ("facilities",))
 
 
 class Override(NamedTuple):
@@ -53,6 +54,8 @@ def _replace(node: Any, steps: list[str], override: Override, above: tuple[str, 
         return _replace_item(node, steps, override, above)
     if node is not None and not isinstance(node, Block):
         raise InputError(f"{above[-1]} is the single value {excerpt(node)}, so it has no {steps[0]}")
+    if node and steps[0] == "0" and above[-1:] in _MAY_OMIT_BRACKETS:
+        return _replace(node, steps[1:], override, (*above, "0"))
     block = Block() if node is None else node.copy()
     key, rest = _next_key(block, steps, above)
     if not rest and override.value is None and key in block:
@@ -66,6 +69,8 @@ def _replace(node: Any, steps: list[str], override: Override, above: tuple[str, 
 
 
 def _replace_item(items: Items, steps: list[str], override: Override, above: tuple[str, ...]) -> Items:
+    if len(items) == 1 and not steps[0].isdecimal():  # The position in a list of one can be left out.
+        steps = ["0", *steps]
     if not re.fullmatch(r"[0-9]{1,9}", steps[0]) or int(steps[0]) >= len(items):
         raise InputError(f"{above[-1]} is a list: follow it with a position from 0 to {len(items) - 1}")
     index, items = int(steps[0]), items.copy()

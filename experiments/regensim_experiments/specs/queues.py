@@ -108,7 +108,7 @@ class ClassSpec(Description[CustomerClass]):
 
     share: Share
     priority: Number = 0
-    route: OneOrMany[RouteStep] = []
+    route: OneOrMany[RouteStep] = Field(default_factory=list)
 
     def make(self, files: SpecFiles) -> CustomerClass:
         route = tuple(Step(station=step) if isinstance(step, str) else step.build() for step in self.route)
@@ -120,10 +120,10 @@ class NetworkSpec(Description[Network]):
 
     kind: Literal["network"]
     stations: dict[Name, StationSpec] = Field(min_length=1)
-    arrivals: OneOrMany[ArrivalsSpec] = []
+    arrivals: OneOrMany[ArrivalsSpec] = Field(default_factory=list)
     population: PopulationSpec | None = None
-    classes: dict[Name, ClassSpec] = {}
-    limits: OneOrMany[LimitSpec] = []
+    classes: dict[Name, ClassSpec] = Field(default_factory=dict)
+    limits: OneOrMany[LimitSpec] = Field(default_factory=list)
 
     def make(self, files: SpecFiles) -> Network:
         return Network(

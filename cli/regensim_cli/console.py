@@ -1,0 +1,57 @@
+"""The terminal: results on stdout, everything else on stderr, and users' text never more than text."""
+
+import json
+import re
+from typing import Any
+
+import click
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+# Control characters, line separators, overrides of the writing direction, and undecodable bytes.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # Rich would exit with status 1, which here means that a check failed.
+
+
+out = _Console(markup=False, emoji=False, highlight=False)
+err = _Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+
+def text(content: object, style: str = "") -> Text:
+    """Text that can neither be read as markup nor send the terminal a command."""
+    visible = _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(content))
+    return Text(visible, style)
+
+
+def note(message: str) -> None:
+    err.print(text(message, "dim"), soft_wrap=True)
+
+
+def warn(message: str) -> None:
+    err.print(Text.assemble(("warning: ", "yellow"), text(message)), soft_wrap=True)
+
+
+def fail(*messages: str) -> None:
+    for message in messages:
+        err.print(Text.assemble(("error: ", "bold red"), text(message)), soft_wrap=True)
+
+
+def new_table(title: str = "") -> Table:
+    return Table(
+        title=text(title, "bold") if title else None,
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=True,
+    )
+
+
+def print_json(value: Any) -> None:
+    click.echo(json.dumps(value, indent=1, allow_nan=False))

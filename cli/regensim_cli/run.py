@@ -1,0 +1,101 @@
+"""`regensim run`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from regensim_cli import options as shared
+from regensim_cli.main import NO_ANSWER
+
+if TYPE_CHECKING:
+    from regensim_experiments.runner import RunOptions
+    from regensim_experiments.specs.document import Document
+
+
+@click.command()
+@click.argument("spec")
+@shared.out_option
+@shared.seed_option
+@shared.jobs_option
+@shared.reruns_option
+@shared.table_option
+@shared.set_option
+@shared.json_option
+@click.option(
+    "--resume", is_flag=True, help="Continue a broken run, redoing only the jobs it had not finished."
+)
+@shared.scheduler_option
+def run(
+    spec: str,
+    out: Path | None,
+    seed: int | None,
+    jobs: int | None,
+    reruns: int | None,
+    tables: Sequence[str],
+    settings: Sequence[str],
+    as_json: bool,
+    resume: bool,
+    scheduler: str | None,
+) -> None:
+    """Simulate a model, or reproduce a paper's tables.
+
+    SPEC is a YAML file, or a name from `regensim list`.
+    """
+    from regensim_cli.console import note
+    from regensim_experiments.folder import default_folder
+    from regensim_experiments.runner import RunOptions
+    from regensim_experiments.running import open_spec, refuse_paper_options
+
+    document = open_spec(spec, seed, settings)
+    options = RunOptions(
+        out=out or default_folder(document.name), jobs=jobs, resume=resume, scheduler=scheduler
+    )
+    trusted = True
+    if document.is_paper:
+        _run_paper(document, options, reruns, tables, as_json)
+    else:
+        refuse_paper_options(document, reruns, tables)
+        trusted = _run_model(document, options, as_json)
+    note(f"Results are in {options.out}")
+    if not trusted:
+        click.get_current_context().exit(NO_ANSWER)
+
+
+def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bool:
+    from regensim_cli.console import err, out, print_json, warn
+    from regensim_cli.model_tables import show_loads, show_point_warnings, show_result
+    from regensim_cli.progress import watching
+    from regensim_experiments.model_runs import run_plan
+    from regensim_experiments.plans import plan_runs
+
+    plan = plan_runs(document)
+    for message in document.files.notes:
+        warn(message)
+    show_loads(plan, err if as_json else out)
+    with watching() as listener:
+        result = run_plan(plan, replace(options, listener=listener))
+    if as_json:
+        print_json(result.table.records())
+    else:
+        show_result(result)
+    show_point_warnings(result)
+    return result.trusted
+
+
+def _run_paper(
+    document: "Document", options: "RunOptions", reruns: int | None, tables: Sequence[str], as_json: bool
+) -> None:
+    from regensim_cli.console import out, print_json
+    from regensim_cli.paper_tables import show_paper
+    from regensim_cli.progress import watching
+    from regensim_experiments.paper_runs import cell_table, run_paper_spec
+
+    with watching() as listener:
+        result = run_paper_spec(document, replace(options, listener=listener), reruns=reruns, tables=tables)
+    if as_json:
+        print_json(cell_table(result).records())
+    else:
+        show_paper(out, result)

@@ -1,0 +1,65 @@
+"""`regensim list`, `validate` and `schema`: the commands about specs that run nothing."""
+
+from collections.abc import Sequence
+
+import click
+
+from regensim.errors import InputError, suggest
+from regensim_cli.options import set_option
+
+
+@click.command("list")
+@click.argument("name", required=False)
+def list_specs(name: str | None) -> None:
+    """Name the bundled specs, or print one to start from."""
+    from regensim_cli.console import new_table, out, text
+    from regensim_experiments.specs.bundled import bundled_specs, summary
+
+    specs, table = bundled_specs(), new_table()
+    if name is not None:
+        if name not in specs:
+            raise InputError(f"there is no bundled spec {name}; {suggest(name, specs)}")
+        click.echo(specs[name].read_bytes(), nl=False)
+        return
+    table.add_column("name", no_wrap=True)
+    table.add_column("what it runs")
+    for known, path in specs.items():
+        table.add_row(text(known), text(summary(path)))
+    out.print(table)
+    out.print("\nRun one: regensim run NAME.  Copy one: regensim list NAME > my.yaml")
+
+
+@click.command()
+@click.argument("spec")
+@set_option
+def validate(spec: str, settings: Sequence[str]) -> None:
+    """Check a spec and show its loads, without simulating."""
+    from regensim_cli.console import out, text, warn
+    from regensim_experiments.running import open_spec
+
+    document = open_spec(spec, settings=settings)
+    if document.is_paper:
+        from regensim_experiments.papers.plan import plan_paper
+
+        plan_paper(document)
+    else:
+        from regensim_cli.model_tables import show_loads
+        from regensim_experiments.plans import plan_runs
+
+        plan = plan_runs(document)
+        show_loads(plan, out)
+        for point in plan.points:
+            if point.refusal:
+                warn(f"{point.label}: {point.refusal}")
+    for message in document.files.notes:
+        warn(message)
+    out.print(text(f"{document.source} is valid."), soft_wrap=True)
+
+
+@click.command()
+def schema() -> None:
+    """Print the JSON Schema of specs, for editors."""
+    from regensim_cli.console import print_json
+    from regensim_experiments.schema import spec_schema
+
+    print_json(spec_schema())

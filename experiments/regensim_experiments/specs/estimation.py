@@ -1,0 +1,109 @@
+"""The spec of a user's own experiment: a model, what to estimate, and what to vary."""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
+
+from regensim.errors import InputError
+from regensim.estimators.precision import Precision
+from regensim.steady.request import Method, Request
+from regensim_experiments.specs.fields import Name, OneOrMany, Seed, Share, Whole, keyword, parse_number
+from regensim_experiments.specs.files import SpecFiles
+from regensim_experiments.specs.limits import MAX_VARIANTS
+from regensim_experiments.specs.models import ModelSpec
+from regensim_experiments.specs.overrides import split_path
+from regensim_experiments.specs.sections import Description, Section
+from regensim_experiments.specs.tree import excerpt, fold
+
+DEFAULT_SEED = 1
+
+
+def _precision(value: Any) -> str | float:
+    text = excerpt(value).strip()
+    try:
+        return f"{parse_number(text[:-1])!r}%" if text.endswith("%") else parse_number(text)
+    except InputError:
+        raise InputError(f"expected a half-width like 1% (relative) or 0.05 (absolute), not {text}") from None
+
+
+def _one_measure(name: str) -> str:
+    if "," in name and "(" not in name.partition(",")[0]:
+        raise InputError(f"put several measures in brackets: [{excerpt(name)}]")
+    return name
+
+
+class EstimateSpec(Description[Request]):
+    """What to estimate, and how well. With neither precision nor observations, precision is 1%."""
+
+    measures: OneOrMany[Annotated[Name, AfterValidator(_one_measure)]] | None = Field(
+        None, description="Like wait, cpu.utilization, p90(wait), prob(wait > 5). Default: the usual ones."
+    )
+    confidence: Share = Request.confidence
+    precision: Annotated[Any, PlainValidator(_precision), WithJsonSchema({"type": ["number", "string"]})] = (
+        Field(None, description="The largest half-width: relative like 1%, or absolute like 0.05.")
+    )
+    observations: Whole | None = Field(None, description="A fixed run length, in place of precision.")
+    max_observations: Whole = Request.max_observations
+    method: Annotated[Method, keyword(*get_args(Method))] = Request.method
+    controls: Annotated[Literal["auto", "none"], keyword("auto", "none")] = Request.controls
+
+    def make(self, files: SpecFiles) -> Request:
+        return Request(
+            measures=tuple(self.measures or ()),
+            confidence=self.confidence,
+            precision=None if self.precision is None else Precision.parse(self.precision),
+            observations=self.observations,
+            max_observations=self.max_observations,
+            method=self.method,
+            controls=self.controls,
+        )
+
+
+def _check_sweep(sweep: dict[str, Any]) -> dict[str, Any]:
+    seen: set[tuple[str, ...]] = set()
+    for path, values in sweep.items():
+        steps = tuple(map(fold, split_path(path)))
+        if not isinstance(values, list) or not values:
+            raise InputError("give a path and its values, like model.servers: [1, 2, 3]", (path,))
+        if steps[0] == "sweep" or steps in seen:
+            raise InputError("a sweep varies each path once, and cannot vary itself", (path,))
+        seen.add(steps)
+    return sweep
+
+
+def _check_compare(variants: dict[str, dict[str, Any] | None]) -> dict[str, dict[str, Any]]:
+    if not 2 <= len(variants) <= MAX_VARIANTS:
+        raise InputError(f"name from 2 to {MAX_VARIANTS} variants, the baseline first; it can be just {{}}")
+    for name, overrides in variants.items():
+        for path in overrides or ():
+            if fold(split_path(path)[0]) != "model":
+                raise InputError(
+                    "a variant changes the model only, by paths like model.servers", (name, path)
+                )
+    return {name: overrides or {} for name, overrides in variants.items()}
+
+
+Sweep = Annotated[
+    dict[Name, Any],
+    AfterValidator(_check_sweep),
+    WithJsonSchema({"type": "object", "additionalProperties": {"type": "array", "minItems": 1}}),
+]
+Compare = Annotated[dict[Name, dict[Name, Any] | None], AfterValidator(_check_compare)]
+
+
+class SweepOnly(Section):
+    """The sweep is read first and alone, since the model may leave out what the sweep supplies."""
+
+    sweep: Sweep = Field(default_factory=dict)
+
+
+class EstimationSpec(Section):
+    """A model to simulate, with what to estimate."""
+
+    seed: Seed = DEFAULT_SEED
+    model: ModelSpec
+    estimate: EstimateSpec = Field(default_factory=EstimateSpec)
+    sweep: Sweep | None = Field(None, description="Paths with lists of values; every combination is run.")
+    compare: Compare | None = Field(
+        None, description="Variants as overrides of the model, the baseline first. They share random numbers."
+    )
