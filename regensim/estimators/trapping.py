@@ -5,6 +5,8 @@ the interval, and the less of the system's state the series shows, the more an i
 undercovers. Source: Crane and Iglehart's approximation techniques, as set out by Kim.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from regensim.arrays import Bools, Floats
@@ -35,7 +37,6 @@ def trapped_cycles(
     return cycle_rows(np.where(trapped, centre, series) if record_centre else series, trapped)
 
 
-def leading_cycles(sums: Floats, lengths: Floats, observations: int) -> tuple[Floats, Floats]:
-    """The cycles that a run stopped after this many observations would have seen finish."""
-    count = np.searchsorted(np.cumsum(lengths), observations)
-    return sums[:count], lengths[:count]
+def leading_cycles(sums: Floats, lengths: Floats, stops: Sequence[int]) -> list[tuple[Floats, Floats]]:
+    """For each number of observations in `stops`, the cycles that a run of that length would see finish."""
+    return [(sums[:count], lengths[:count]) for count in np.searchsorted(np.cumsum(lengths), stops)]
