@@ -1,0 +1,141 @@
+"""A paper's tables in the terminal: its own layout, our value beside the printed one, and footnotes."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from rich.cells import cell_len
+from rich.table import Table
+from rich.text import Text
+
+from regensim_cli.console import new_table, out, text
+from regensim_experiments.papers.check import Findings
+from regensim_experiments.papers.layout import Column, Grid, arrange
+from regensim_experiments.papers.result import Entry, PaperResult, PaperTable, tally
+from regensim_experiments.papers.wording import footnote, value_text
+
+_GAP = 2
+_STYLES = {"fail": "bold red", "misprint": "yellow", "unexplained": "yellow"}
+
+
+class _Strip(NamedTuple):
+    """One column of the output. The header and each cell are lists of lines."""
+
+    header: list[Text]
+    cells: list[list[Text]]
+
+    @property
+    def width(self) -> int:
+        return max(line.cell_len for lines in (self.header, *self.cells) for line in lines)
+
+
+def show_paper(result: PaperResult) -> None:
+    out.print(text(result.title, "bold"))
+    has_printed = any(table.role == "printed" for table in result.tables)
+    if has_printed:
+        out.print(text(f"Our values, with the printed ones in brackets. Seed {result.seed}."))
+    for table in result.tables:
+        added = " (not in the paper)" if has_printed and table.role == "added" else ""
+        out.print()
+        out.print(text(f"Table {table.id}{added}. {table.title}", "bold"))
+        _show_table(table)
+    out.print()
+    _show_line(tally(result), result.failed)
+
+
+def show_findings(findings: Findings, baseline: Path | None) -> None:
+    """Only what is wrong, a line each, and then the tally."""
+    for table in findings.result.tables:
+        for entry in table.entries:
+            if entry.verdict == "fail":
+                values = f"printed {entry.printed}, ours {value_text(entry)}"
+                _show_line(f"Table {table.id} {entry.row} {entry.column}: {values}; {footnote(entry)}")
+        for cell in table.missing:
+            _show_line(f"Table {table.id} {cell}: printed, but not computed")
+    for departure in findings.departures:
+        _show_line(f"Table {' '.join(departure.cell)} departs from the baseline: {departure.reason}")
+    against = f"; {len(findings.departures)} depart from {baseline}" if baseline else ""
+    _show_line(tally(findings.result) + against, findings.failed)
+
+
+def _show_line(line: str, alarming: bool = False) -> None:
+    out.print(text(line, "bold red" if alarming else ""), soft_wrap=True)
+
+
+def _show_table(table: PaperTable) -> None:
+    grid = arrange(table)
+    notes: dict[str, int] = {}
+    for entry in (entry for line in grid.lines for stack in line.stacks for entry in stack):
+        if entry and (note := footnote(entry)):
+            notes.setdefault(note, len(notes) + 1)
+    strips = [
+        _strip(column, [line.stacks[index] for line in grid.lines], notes)
+        for index, column in enumerate(grid.columns)
+    ]
+    stubs = zip(table.rows, *(line.labels for line in grid.lines), strict=True)
+    for panel in _panels(strips, out.width - sum(max(map(cell_len, stub)) + _GAP for stub in stubs)):
+        out.print()
+        out.print(_panel(table.rows, grid, panel))
+    out.print()
+    for remark in (table.note, _basis(table), *(f"*{number} {note}" for note, number in notes.items())):
+        if remark:
+            out.print(text(remark))
+    if table.missing:
+        out.print(text(f"{len(table.missing)} printed cells were not computed, like {table.missing[0]}."))
+
+
+def _basis(table: PaperTable) -> str:
+    counts = sorted({entry.reruns for entry in table.entries} - {0})
+    if counts in ([], [1]):
+        return "Simulated values come from one run of the experiment." if counts else ""
+    return f"Simulated values are means over {' or '.join(map(str, counts))} reruns of the experiment."
+
+
+def _changes(labels: list[str], above: list[str]) -> list[Text]:
+    """A line's labels, without the leading ones that only repeat the line above."""
+    return [text("" if labels[: n + 1] == above[: n + 1] else value) for n, value in enumerate(labels)]
+
+
+def _strip(column: Column, stacks: list[list[Entry | None]], notes: dict[str, int]) -> _Strip:
+    header = [*(f"{label}={value}" for label, value in column.labels.items()), *column.names]
+    width = max(cell_len(value_text(entry)) for stack in stacks for entry in stack if entry)
+    cells = [[_entry(entry, width, notes) if entry else Text() for entry in stack] for stack in stacks]
+    return _Strip([text(line) for line in header], cells)
+
+
+def _entry(entry: Entry, width: int, notes: dict[str, int]) -> Text:
+    line = text(value_text(entry).rjust(width))
+    if entry.printed:
+        line.append(text(f" ({entry.printed})", "dim"))
+    if note := footnote(entry):
+        line.append(f"{' FAIL' if entry.verdict == 'fail' else ''}*{notes[note]}", _STYLES[entry.verdict])
+    return line
+
+
+def _panels(strips: list[_Strip], room: int) -> Iterator[list[_Strip]]:
+    """A table too wide for the terminal goes on below, in the fewest panels, of about equal width."""
+
+    def fill(limit: int) -> list[list[_Strip]]:
+        panels: list[list[_Strip]] = [[]]
+        for strip in strips:
+            if panels[-1] and sum(each.width + _GAP for each in panels[-1]) + strip.width > limit:
+                panels.append([])
+            panels[-1].append(strip)
+        return panels
+
+    fewest = len(fill(room))
+    yield from next(panels for limit in range(min(room, 0), room + 1) if len(panels := fill(limit)) == fewest)
+
+
+def _panel(rows: list[str], grid: Grid, strips: list[_Strip]) -> Table:
+    table = new_table()
+    for header in (*map(text, rows), *(Text("\n").join(strip.header) for strip in strips)):
+        table.add_column(header, overflow="fold")
+    above: list[str] = []
+    for place, *cells in zip(grid.lines, *(strip.cells for strip in strips), strict=True):
+        for line in zip_longest(*cells, fillvalue=Text()):
+            if any(part.plain for part in line):
+                table.add_row(*_changes(place.labels, above), *line)
+                above = place.labels
+    return table

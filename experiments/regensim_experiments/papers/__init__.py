@@ -1,0 +1,1 @@
+"""Experiments laid out as a paper's tables, and judged against the numbers that the paper prints."""

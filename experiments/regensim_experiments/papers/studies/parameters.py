@@ -1,0 +1,50 @@
+"""Parameter types that several studies share."""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, Field
+
+from regensim.errors import InputError, UnstableModelError
+from regensim.models.chain import Chain
+from regensim.validation import confidence_level
+from regensim_experiments.specs.fields import Number, OneOrMany, Share, Whole
+from regensim_experiments.specs.queues import QueueSpec
+from regensim_experiments.specs.sections import by_tag
+
+Item = TypeVar("Item")
+
+
+def require_single_server(spec: QueueSpec) -> QueueSpec:
+    queue = spec.build()
+    if queue.servers != 1 or queue.waiting_room is not None:
+        raise InputError("this study needs one server and an unlimited waiting room")
+    if queue.load >= 1:
+        raise UnstableModelError(f"the queue has a load of {queue.load:g}; a steady state needs less than 1")
+    if queue.service.mean == 0 or queue.service.variance == float("inf"):
+        raise InputError("this study needs a service time with a mean above 0 and a finite variance")
+    return spec
+
+
+def require_rewarded_chain(spec: Any) -> Any:
+    if not isinstance(chain := spec.build(), Chain):
+        raise InputError("this study needs a Markov chain", ("kind",))
+    if chain.reward is None:
+        raise InputError("the states are not numbers, so the chain needs a reward")
+    chain.require_irreducible()
+    return spec
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if not values or len(set(values)) < len(values):
+        raise InputError("list one or more values, each once")
+    return values
+
+
+SingleServer = Annotated[QueueSpec, by_tag("kind", QueueSpec), AfterValidator(require_single_server)]
+"""A stable GI/G/1 queue."""
+Distinct = Annotated[OneOrMany[Item], AfterValidator(_distinct)]
+Positive = Annotated[Number, Field(gt=0)]
+Confidence = Annotated[Share, AfterValidator(confidence_level)]
+Replications = Annotated[Whole, Field(ge=2, le=100_000)]
+RunLength = Annotated[Whole, Field(ge=10, le=10_000_000)]
+"""Cycles or customers of one replication, which is held in memory."""

@@ -1,0 +1,31 @@
+"""How an entry reads in a table: our value to a fitting number of digits, and its footnote."""
+
+import math
+from decimal import Decimal
+
+from regensim.estimators.estimate import round_to_width
+from regensim_experiments.papers.result import Entry
+
+
+def value_text(entry: Entry, value: float | None = None) -> str:
+    """Our value, or another on its scale: to the paper's decimals, or one more if it prints few digits."""
+    value = entry.value if value is None else value
+    if math.isnan(value):
+        return "-"
+    if entry.printed and abs(value) < 1e9:
+        _, digits, exponent = Decimal(entry.printed).as_tuple()
+        return f"{value:z.{max(0, -int(exponent)) + (len(digits) < 3)}f}"
+    return round_to_width(value, 3 * entry.std_error)
+
+
+def footnote(entry: Entry) -> str:
+    """Why the entry does not simply agree; empty if it does, or was not judged."""
+    if entry.verdict == "fail":
+        if math.isnan(entry.lower):
+            return "fail: not every rerun gave a number."
+        if not entry.reruns:
+            return "fail: more than one unit of the last printed digit from the exact value."
+        return (
+            f"fail: outside our band, {value_text(entry, entry.lower)} to {value_text(entry, entry.upper)}."
+        )
+    return "" if entry.verdict in ("", "agrees") else f"{entry.verdict}: {entry.note}"
