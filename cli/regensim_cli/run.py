@@ -88,14 +88,14 @@ def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bo
 def _run_paper(
     document: "Document", options: "RunOptions", reruns: int | None, tables: Sequence[str], as_json: bool
 ) -> None:
-    from regensim_cli.console import out, print_json
+    from regensim_cli.console import print_json
     from regensim_cli.paper_tables import show_paper
     from regensim_cli.progress import watching
-    from regensim_experiments.paper_runs import cell_table, run_paper_spec
+    from regensim_experiments.papers.run import run_paper
 
     with watching() as listener:
-        result = run_paper_spec(document, replace(options, listener=listener), reruns=reruns, tables=tables)
+        result = run_paper(document, replace(options, listener=listener), reruns=reruns, tables=tables)
     if as_json:
-        print_json(cell_table(result).records())
+        print_json(result.table.records())
     else:
-        show_paper(out, result)
+        show_paper(result)

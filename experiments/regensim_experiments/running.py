@@ -86,10 +86,10 @@ def run_spec(
         out=None if out is None else Path(out), jobs=jobs, resume=resume, scheduler=scheduler
     )
     if document.is_paper:
-        from regensim_experiments.paper_runs import cell_table, run_paper_spec
+        from regensim_experiments.papers.run import run_paper
 
-        paper = run_paper_spec(document, options, reruns=reruns, tables=tables)
-        return Results(cell_table(paper).records(), not paper.failed)
+        paper = run_paper(document, options, reruns=reruns, tables=tables)
+        return Results(paper.table.records(), not paper.failed)
     from regensim_experiments.model_runs import run_plan
     from regensim_experiments.plans import plan_runs
 
