@@ -21,7 +21,7 @@ class Difference(NamedTuple):
 
 
 def difference(sums: Floats, lengths: Floats) -> Difference:
-    """From (..., 2, rows) arrays. Pairs of rows must be uncorrelated with each other; a pair's two need not be.
+    """From (..., 2, rows) arrays. The two rows of a pair may be correlated; different pairs may not.
 
     Each system's residuals are scaled by its own total length, so the two may keep different clocks.
     """

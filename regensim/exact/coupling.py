@@ -138,7 +138,7 @@ def compare_exactly(
     classes = pair.recurrent_classes()
     if len(classes) > 1:
         raise NoAnswerError(
-            f"the pair can settle in {len(classes)} separate sets of states, so the gain is a matter of chance"
+            f"the pair can settle in {len(classes)} separate sets of states, so its gain is random"
         )
     pair = pair.restricted(classes[0])
     codes = np.array(pair.states, dtype=np.int64)

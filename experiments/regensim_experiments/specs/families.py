@@ -38,7 +38,7 @@ class FacilitySpec(Description[families.Facility]):
 
 
 class RepairmanSpec(Description[Chain]):
-    """Machines with spares, repaired at one facility or at several in parallel. The reward counts failed units."""
+    """Machines with spares, and repair facilities in parallel. The reward is the number of failed units."""
 
     kind: Literal["repairman"]
     machines: Whole = Field(description="How many units work when enough are sound.")

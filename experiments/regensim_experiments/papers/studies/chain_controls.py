@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from regensim.errors import InputError
 from regensim.exact.chain_controls import ChainCycles
@@ -15,7 +15,7 @@ from regensim_experiments.papers.studies.controlled_cycles import (
     estimate_replications,
     join_batches,
 )
-from regensim_experiments.papers.studies.parameters import Distinct
+from regensim_experiments.papers.studies.parameters import Distinct, require_rewarded_chain
 from regensim_experiments.papers.study import Cell, Rerun, Study
 from regensim_experiments.specs.fields import Name, Number, Whole
 from regensim_experiments.specs.models import ModelSpec
@@ -27,25 +27,18 @@ Steps = Annotated[Whole, Field(ge=0, le=10_000)]
 
 
 class _ChainStudy(Study):
-    model: ModelSpec
+    model: Annotated[ModelSpec, AfterValidator(require_rewarded_chain)]
 
     @property
     def chain(self) -> Chain:
-        if not isinstance(chain := self.model.build(), Chain):
-            raise InputError("this study needs a Markov chain", ("model", "kind"))
-        return chain
+        return cast(Chain, self.model.build())
 
     def _check_chain(self, key: str, states: list[str]) -> None:
-        chain, path = self.chain, ("model",)
         try:
-            if chain.reward is None:
-                raise InputError("the states are not numbers, so the chain needs a reward")
-            chain.require_irreducible()
-            path = (key,)
             for state in states:
-                chain.index(state)
+                self.chain.index(state)
         except InputError as error:
-            raise type(error)(str(error), path) from None
+            raise InputError(str(error), (key,)) from None
 
 
 class ChainControlTheoryStudy(_ChainStudy):

@@ -51,7 +51,7 @@ class Regression(Section):
 
 
 class SectioningStudy(Study):
-    """Crude and controlled estimates of the mean wait from sections of one run, and from regression on them."""
+    """Crude and controlled estimates of the mean wait from sections of one run, and regression on them."""
 
     statistics = ("mean", "sd", "mse", "sd_ratio", "true_mean", "true_mse", "true_mse_pct")
 
@@ -179,7 +179,7 @@ def _spreads(miss: Floats, error: Floats, crude_error: Floats | None, labels: La
 
 
 def _true_errors(squares: Floats, baseline: Floats, labels: Labels) -> Iterator[Cell]:
-    """These pool all the reruns. The ratio's pseudo-values have its value as mean and give its standard error."""
+    """These pool the reruns. The ratio is given as pseudo-values, whose spread is its standard error."""
     pooled = shapes.Normal(pooled=len(squares))
     share, residuals = ratio_residuals(squares, baseline)
     yield Cell("true_mse", squares, labels, pooled)

@@ -1,0 +1,151 @@
+# Heidelberger and Iglehart (1978), Comparing Stochastic Systems Using Regenerative Simulation with Common
+# Random Numbers: Tables 1-4.
+#
+# To compare systems of your own, copy this file, change the models and their labels, and delete the
+# `published` line: the printed numbers hold only for the models below.
+title: Heidelberger and Iglehart (1978), Comparing Stochastic Systems Using Common Random Numbers
+published: heidelberger_iglehart
+seed: 1
+reruns: 50
+
+studies:
+  queues:
+    kind: joint_cycles
+    first: &queue
+      kind: queue
+      interarrival: {dist: exponential, rate: 0.5}
+      service: {dist: exponential, rate: 1}
+    second: *queue
+    cycles: 5000
+    replications: 20
+    cases:
+      pair:
+        mm1_mm1: {first.service.rate: 1.5}
+        mm1_weibull: {second.service: {dist: weibull, shape: 2, scale: 4/3}}
+
+  two_facilities:
+    kind: joint_cycles
+    labels: {pair: repairman}
+    first:
+      kind: repairman
+      machines: 10
+      spares: 4
+      failure_rate: 1
+      facilities:
+        - {share: 0.2, repairmen: 1, repair_rate: 1}
+        - {share: 0.8, repairmen: 2, repair_rate: 5}
+    second:
+      kind: repairman
+      machines: 10
+      spares: 4
+      failure_rate: 1
+      facilities:
+        - {share: 0.2, repairmen: 2, repair_rate: 1}
+        - {share: 0.8, repairmen: 2, repair_rate: 5}
+    return_states: [9-0, 4-0]
+    cycles: 100
+    replications: 20
+
+  # The caption's "capacity 15" is the number of states, 0 to 14.
+  finite_queues:
+    kind: coupled_chains
+    labels: {model: finite_queue}
+    first: &finite_queue {kind: finite_queue, arrival_rate: 5, service_rate: 10, servers: 1, capacity: 14}
+    second: *finite_queue
+    cases:
+      coupling: &couplings
+        common: {coupling: common}
+        antithetic: {coupling: antithetic}
+      lambda, s1, s2:
+        5, 1, 2: {second.servers: 2, second.service_rate: 5}
+        5, 1, 3: {second.servers: 3, second.service_rate: 10/3}
+        5, 2, 3: {first.servers: 2, first.service_rate: 5, second.servers: 3, second.service_rate: 10/3}
+        9, 1, 3: {first.arrival_rate: 9, second.arrival_rate: 9, second.servers: 3, second.service_rate: 10/3}
+
+  repairmen:
+    kind: coupled_chains
+    labels: {model: repairman}
+    first: &repairman
+      kind: repairman
+      machines: 10
+      spares: 4
+      failure_rate: 1
+      facilities: {repairmen: 2, repair_rate: 6}
+    second: *repairman
+    cases:
+      coupling: *couplings
+      s1, s2:
+        2, 3: {second.facilities: {repairmen: 3, repair_rate: 4}}
+        2, 4: {second.facilities: {repairmen: 4, repair_rate: 3}}
+        2, 6: {second.facilities: {repairmen: 6, repair_rate: 2}}
+        3, 4:
+          first.facilities: {repairmen: 3, repair_rate: 4}
+          second.facilities: {repairmen: 4, repair_rate: 3}
+
+  # Each policy starts at its highest level, and both see the same demands.
+  inventories:
+    kind: coupled_chains
+    labels: {model: inventory}
+    first: {kind: inventory, reorder_below: 6, order_up_to: 10, demand: {dist: geometric, mean: 1}}
+    second: {kind: inventory, reorder_below: 4, order_up_to: 12, demand: {dist: geometric, mean: 1}}
+    cases:
+      coupling: *couplings
+      demand:
+        geometric: {}
+        poisson: {first.demand: {dist: poisson, mean: 2}, second.demand: {dist: poisson, mean: 2}}
+      policy1, policy2:
+        6-10, 5-11: {second.reorder_below: 5, second.order_up_to: 11}
+        6-10, 4-12: {}
+        5-11, 4-12: {first.reorder_below: 5, first.order_up_to: 11}
+
+tables:
+  1:
+    title: Point estimates and 90% half-widths on common random numbers, from 20 replications
+    note: >-
+      variance_ratio is R^2, the variance of the difference over that from independent runs, and sd_ratio is
+      R. Cycle lengths count customers or jumps.
+    studies: [queues, two_facilities]
+    rows: [pair]
+    columns:
+      - [true_mean_1, mean_1, mean_1_half_width]
+      - [true_mean_2, mean_2, mean_2_half_width]
+      - [cycle_length_1, cycle_length_1_half_width]
+      - [cycle_length_2, cycle_length_2_half_width]
+      - [cycle_length_joint, cycle_length_joint_half_width]
+      - [variance_ratio, variance_ratio_half_width]
+      - [sd_ratio, sd_ratio_half_width]
+  2:
+    title: Exact variance reductions for two finite M/M/s queues
+    note: Each of s servers has the rate 10/s, and a queue holds 14 customers.
+    studies: [finite_queues]
+    where: {coupling: [common]}
+    rows: [lambda, s1, s2]
+    columns: [mean_1, mean_2, variance_ratio, sd_ratio]
+  3:
+    title: Exact variance reductions for two repairman problems
+    note: Ten machines have four spares, and each of s repairmen has the rate 12/s.
+    studies: [repairmen]
+    where: {coupling: [common]}
+    rows: [s1, s2]
+    columns: [mean_1, mean_2, variance_ratio, sd_ratio]
+  4:
+    title: Exact variance reductions for two (s,S) inventory policies
+    studies: [inventories]
+    where: {coupling: [common]}
+    rows: [demand, policy1, policy2]
+    columns: [mean_1, mean_2, cycle_length_1, cycle_length_2, cycle_length_joint, variance_ratio, sd_ratio]
+  difference:
+    title: The difference of the means for the pairs of Table 1
+    note: >-
+      run_half_width and coverage_pct describe the 90% interval from one replication's joint cycles.
+      guaranteed is 1 where stochastic monotonicity shows beforehand that the variance cannot rise.
+    studies: [queues, two_facilities]
+    rows: [pair]
+    columns: [true_difference, [difference, difference_half_width], run_half_width, coverage_pct, guaranteed]
+  antithetic:
+    title: Common against antithetic random numbers for the pairs of Tables 2-4
+    note: guaranteed is 1 where stochastic monotonicity shows beforehand that the variance cannot rise.
+    studies: [finite_queues, repairmen, inventories]
+    rows: [model, lambda, s1, s2, demand, policy1, policy2]
+    across: [coupling]
+    columns: [variance_ratio, guaranteed]
