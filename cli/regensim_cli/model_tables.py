@@ -60,6 +60,12 @@ def show_loads(plan: Plan, console: Console) -> None:
     console.print()
 
 
+def show_guarantees(plan: Plan, console: Console) -> None:
+    """Whether common random numbers are sure to help each comparison."""
+    for line in dict.fromkeys(line for point in plan.points for line in point.guarantees):
+        console.print(text(f"{line[0].upper()}{line[1:]}."))
+
+
 def show_result(result: ModelResult) -> None:
     pairs = list(zip(result.points, result.outcomes, strict=True))
     rows = [Row(_cells(point), estimate) for point, outcome in pairs for estimate in outcome.estimates]

@@ -66,7 +66,7 @@ def run(
 
 def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bool:
     from regensim_cli.console import err, out, print_json, warn
-    from regensim_cli.model_tables import show_loads, show_point_warnings, show_result
+    from regensim_cli.model_tables import show_guarantees, show_loads, show_point_warnings, show_result
     from regensim_cli.progress import watching
     from regensim_experiments.model_runs import run_plan
     from regensim_experiments.plans import plan_runs
@@ -75,6 +75,7 @@ def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bo
     for message in document.files.notes:
         warn(message)
     show_loads(plan, err if as_json else out)
+    show_guarantees(plan, err if as_json else out)
     with watching() as listener:
         result = run_plan(plan, replace(options, listener=listener))
     if as_json:

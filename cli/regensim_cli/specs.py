@@ -43,11 +43,12 @@ def validate(spec: str, settings: Sequence[str]) -> None:
 
         plan_paper(document)
     else:
-        from regensim_cli.model_tables import show_loads
+        from regensim_cli.model_tables import show_guarantees, show_loads
         from regensim_experiments.plans import plan_runs
 
         plan = plan_runs(document)
         show_loads(plan, out)
+        show_guarantees(plan, out)
         for point in plan.points:
             if point.refusal:
                 warn(f"{point.label}: {point.refusal}")

@@ -8,6 +8,7 @@ from typing import Any
 from regensim.steady.admission import StationLoad, check_model
 
 from regensim.errors import InputError, UnstableModelError
+from regensim.exact.monotonicity import guarantee_notes
 from regensim.steady.measures import parse_measures
 from regensim.steady.request import Model, Request
 from regensim_experiments.specs.document import Document
@@ -36,6 +37,7 @@ class Point:
     measures: list[str] = field(default_factory=list)
     confidence: float = Request.confidence
     loads: dict[str, list[StationLoad]] = field(default_factory=dict)
+    guarantees: list[str] = field(default_factory=list)
     refusal: UnstableModelError | None = None
     built: Case | None = None
 
@@ -99,6 +101,7 @@ def _admit(point: Point, case: Case) -> None:
     for name, model in case.models.items():
         with _locating(point.document, name):
             point.loads[name] = check_model(model, case.request)
+    point.guarantees = guarantee_notes(case.models)
 
 
 @contextmanager

@@ -5,11 +5,13 @@ cannot be negatively correlated. Stochastically monotone chains with monotone re
 (Heidelberger and Iglehart, 1978, section 3). The condition is sufficient, and far from necessary.
 """
 
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from regensim.arrays import Floats, Ints
+from regensim.errors import RegensimError
 from regensim.exact.coupling import intervals, overlaps, step_errors
 from regensim.models.chain import Chain
 from regensim.models.queue import Queue
@@ -53,9 +55,22 @@ def reduction_guarantee(
     )
 
 
+def guarantee_notes(variants: Mapping[str, Model]) -> list[str]:
+    """What is sure of each variant against the first, for the kinds of model that have the test."""
+    (baseline, first), *others = variants.items()
+    return [
+        reduction_guarantee(first, model, (baseline, name)).explanation
+        for name, model in others
+        if isinstance(model, Queue) or (isinstance(model, Chain) and model.reward is not None)
+    ]
+
+
 def _response(model: Model) -> _Response:
     if isinstance(model, Chain):
-        return _chain_response(model)
+        try:
+            return _chain_response(model)
+        except RegensimError as error:
+            return _Response(0, str(error))
     if not isinstance(model, Queue):
         return _Response(0, "customers pass through a network, for which there is no such test")
     if model.waiting_room is not None:
