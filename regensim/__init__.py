@@ -1,1 +1,60 @@
-"""Steady-state simulation with confidence intervals that cover."""
+"""Steady-state simulation with confidence intervals that cover.
+
+The names in `__all__` are public. Every other module is private and may change in any release.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from regensim.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from regensim import network as network
+    from regensim.data_api import estimate_cycles as estimate_cycles
+    from regensim.data_api import estimate_difference as estimate_difference
+    from regensim.data_api import estimate_series as estimate_series
+    from regensim.distribution_names import distribution as distribution
+    from regensim.errors import InputError as InputError
+    from regensim.errors import NoAnswerError as NoAnswerError
+    from regensim.estimators.accumulator import Accumulator as Accumulator
+    from regensim.estimators.estimate import Estimate as Estimate
+    from regensim.model_api import Estimates as Estimates
+    from regensim.model_api import estimate_model as estimate_model
+    from regensim.model_api import solve_model as solve_model
+    from regensim.models.chain import Chain as Chain
+    from regensim.models.network import Network as Network
+    from regensim.models.queue import Queue as Queue
+
+# Each name is loaded from its module on first use, so that importing the package loads no NumPy.
+_MODULES = {
+    "Accumulator": "estimators.accumulator",
+    "Chain": "models.chain",
+    "Estimate": "estimators.estimate",
+    "Estimates": "model_api",
+    "InputError": "errors",
+    "Network": "models.network",
+    "NoAnswerError": "errors",
+    "Queue": "models.queue",
+    "distribution": "distribution_names",
+    "estimate_cycles": "data_api",
+    "estimate_difference": "data_api",
+    "estimate_model": "model_api",
+    "estimate_series": "data_api",
+    "network": "network",
+    "solve_model": "model_api",
+}
+
+__all__ = list(_MODULES)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'regensim' has no attribute {name!r}")
+        module = _import_module(f"regensim.{_MODULES[name]}")
+        return module if name == _MODULES[name] else getattr(module, name)

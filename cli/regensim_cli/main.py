@@ -14,6 +14,7 @@ from regensim.version import __version__
 COMMANDS = {
     "run": "regensim_cli.run:run",
     "check": "regensim_cli.check:check",
+    "analyze": "regensim_cli.analyze:analyze",
     "list": "regensim_cli.specs:list_specs",
     "validate": "regensim_cli.specs:validate",
     "schema": "regensim_cli.specs:schema",

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regensim.errors import InputError
-from regensim_experiments.data.cells import MISSING, is_missing, is_number, parse_number, trim
+from regensim_experiments.data.cells import MISSING, is_missing, is_number, is_text, parse_number, trim
 from regensim_experiments.data.dialect import Dialect, Row, is_comment, split_lines
 
 _BLOCK_CHARACTERS = 1 << 22
@@ -96,7 +96,7 @@ class BlockParser:
                 header=None,
                 names=range(width),
                 usecols=[*self.numbers, *self.labels],
-                dtype=dict.fromkeys(self.numbers, "float64") | dict.fromkeys(self.labels, "category"),
+                dtype=dict.fromkeys(self.numbers, "float64") | dict.fromkeys(self.labels, "str"),
                 decimal=self.decimal,
                 keep_default_na=False,
                 na_values=dict.fromkeys(self.numbers, MISSING),
@@ -110,8 +110,8 @@ class BlockParser:
         if any(np.isinf(values).any() for values in parsed.values()):
             return None
         for column in self.labels:
-            codes = [self._code(column, label) for label in frame[column].cat.categories]
-            parsed[column] = np.array([*codes, -1], dtype=np.int32)[frame[column].cat.codes]
+            indices, names = pd.factorize(frame[column])
+            parsed[column] = np.array([*(self._code(column, name) for name in names), -1], np.int32)[indices]
         return parsed
 
     def _parse_cells(self, block: str, lines_before: int) -> Block:
@@ -138,9 +138,8 @@ class BlockParser:
             return False
         if any(map(trim, row[len(names) :])):
             raise InputError(f"{len(row)} cells where the other rows have {len(names)}")
-        if trim(row[-1]) == names[-1] and tuple(map(trim, row)) == names and not is_number(row[-1]):
-            return False  # The header again, where files were joined.
-        return True
+        # The header comes again where files were joined.
+        return not (trim(row[-1]) == names[-1] and tuple(map(trim, row)) == names and is_text(row[-1]))
 
     def _number(self, cell: str, column: int) -> float:
         if (value := parse_number(cell, self.decimal)) is not None:

@@ -13,7 +13,7 @@ ONE_COLUMN = "\x1f"
 """The separator of a file that has none."""
 
 # A decimal comma can stand inside any of the separators before the comma, so they are tried first.
-_SEPARATORS = ("\t", ";", "|", ",", ONE_COLUMN, " ")
+_SEPARATORS = ("\t", ";", "|", ",", ONE_COLUMN, " ", ":")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _SPLIT_DECIMAL = re.compile(r"[+-]?\d+(?:,(\d+(?:[eE][+-]?\d+)?))?")
 _UNIT = re.compile(r"[(\[].*[)\]]|[mnuµ]?s|secs?|seconds|mins?|minutes|h|hours|days|%|-*|=+", re.IGNORECASE)

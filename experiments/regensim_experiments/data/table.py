@@ -1,16 +1,17 @@
 """A data file as named columns."""
 
 import csv
+import hashlib
 import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO, NamedTuple, TextIO
+from typing import IO, Any, NamedTuple, TextIO, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,11 +65,16 @@ class Table:
         finally:
             text.detach()
 
+    def digest(self) -> str:
+        """The SHA-256 of the file as stored."""
+        self._stream.seek(0)
+        return hashlib.file_digest(cast(Any, self._stream), "sha256").hexdigest()
+
     def has(self, *names: str) -> bool:
         return {plain_name(name) for name in names} <= set(map(plain_name, self.names))
 
-    def find(self, name: str) -> int:
-        """The position of a column, given its name or its number from 1."""
+    def find(self, name: str, also: Iterable[str] = ()) -> int:
+        """A column's position, from its name or its number from 1. `also` holds more names to suggest."""
         for same in (str.strip, plain_name):
             matches = [i for i, known in enumerate(self.names) if same(known) == same(name)]
             if len(matches) == 1:
@@ -78,9 +84,9 @@ class Table:
                 raise InputError(f"columns {numbers} are each called {name!r}; give the number instead")
         if name.isdecimal() and 1 <= int(name) <= len(self.names):
             return int(name) - 1
-        raise InputError(f"there is no column {name!r}; {suggest(name, self.names)}")
+        raise InputError(f"there is no column {name!r}; {suggest(name, [*self.names, *also])}")
 
-    def only_numeric_column(self, taken: Sequence[int] = ()) -> int:
+    def only_numeric_column(self, taken: Sequence[int] = (), how: str = "") -> int:
         """The one column of numbers that is neither in `taken` nor an unnamed row counter."""
         found = [i for i in range(len(self.names)) if i not in taken and self._holds_numbers(i)]
         if len(found) > 1 and found[0] == 0 and self._starts_with_row_counter():
@@ -90,7 +96,7 @@ class Table:
         if not found:
             raise InputError(f"no column of numbers is left to estimate among {', '.join(self.names)}")
         listed = ", ".join(self.names[i] for i in found)
-        raise InputError(f"several columns hold numbers: {listed}. Which one? Name the column")
+        raise InputError(f"several columns hold numbers: {listed}. Name the one you want{how}")
 
     def _holds_numbers(self, column: int) -> bool:
         cells = self._dialect.cells(column)
