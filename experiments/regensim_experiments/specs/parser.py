@@ -16,6 +16,7 @@ from regensim_experiments.specs.tree import Block, Items
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
+_TOO_DEEP = f"a spec is nested at most {MAX_DEPTH} levels deep"
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))}
 
 
@@ -42,6 +43,8 @@ def parse_yaml(text: str, source: str, *, numbered: bool = True) -> Any:
 
 
 def _syntax_problem(error: yaml.MarkedYAMLError, text: str) -> str:
+    if "nesting depth" in str(error.problem):  # The scanner reads ahead, and has a limit of its own.
+        return _TOO_DEEP
     message = f"this is not valid YAML: {error.problem}"
     line = error.problem_mark.line if error.problem_mark else 0
     if "\t" in "".join(text.splitlines()[line : line + 1]):
@@ -96,7 +99,7 @@ class _Builder:
 
     def _check_depth(self, event: Any, depth: int) -> None:
         if depth > MAX_DEPTH:
-            self._refuse(event, f"a spec is nested at most {MAX_DEPTH} levels deep")
+            self._refuse(event, _TOO_DEEP)
 
     def _alias(self, event: Any, level: int) -> _Node:
         if (node := self._anchors.get(event.anchor)) is None:
