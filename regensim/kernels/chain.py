@@ -6,31 +6,41 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regensim.arrays import Floats, Ints
-from regensim.kernels.compiled import loop
+from regensim.kernels.compiled import loop, summing_loop
 from regensim.models.chain import Chain
+from regensim.streams import Streams
 
-_GUIDE_CELLS = 4
-"""Guide cells per outcome: enough that the search which follows a look-up rarely takes a step."""
+_CELLS_PER_OUTCOME = 16
+_MOST_CELLS = 2**20
+_SPLIT = 2**31
+"""Marks a cell that holds several outcomes. The rest of its entry is the first of them."""
+_BLOCK = 2**14
 
 
 class _Tables(NamedTuple):
+    offsets: Ints
     cumulative: Floats
     targets: NDArray[np.uint32]
-    guide_offsets: NDArray[np.uint32]
-    guide: NDArray[np.uint32]
+    cells: NDArray[np.uint32]
+    bits: int
 
 
 class ChainSampler:
-    """Inverts each state's outcomes in the order the chain lists them, in constant time (a guide table)."""
+    """Inverts each state's outcomes in the order the chain lists them.
+
+    The unit interval is cut into equal cells, most of which lie within one outcome and so name the next
+    state in a single look-up.
+    """
 
     def __init__(self, chain: Chain) -> None:
+        states = len(chain.states)
+        wanted = max(_CELLS_PER_OUTCOME * len(chain.targets) // states, 64)
+        bits = max(min(wanted, _MOST_CELLS // states).bit_length() - 1, 1)
+        cells = np.empty(states << bits, np.uint32)
         self._tables = _Tables(
-            chain.probabilities.copy(),
-            chain.targets.astype(np.uint32),
-            (chain.offsets * _GUIDE_CELLS).astype(np.uint32),
-            np.empty(len(chain.targets) * _GUIDE_CELLS, np.uint32),
+            chain.offsets, chain.probabilities.copy(), chain.targets.astype(np.uint32), cells, bits
         )
-        _prepare(self._tables, chain.offsets)
+        _prepare(self._tables)
 
     def path(self, start: int, uniforms: Floats) -> Ints:
         """The states entered on each uniform in turn. `start` itself is not among them."""
@@ -39,29 +49,105 @@ class ChainSampler:
         return states
 
 
+class ChainPath:
+    """A run from `start`, which adds up `values` (columns, states) over the states that it passes.
+
+    A row is the steps, the visits to `start`, and then those sums. Its samples are the entries of each of
+    `sampled` (series, states), weighted by the mean holding times.
+    """
+
+    def __init__(
+        self,
+        sampler: ChainSampler,
+        streams: Streams,
+        start: int,
+        values: Floats,
+        sampled: Floats,
+        holding: Floats,
+    ) -> None:
+        self._sampler, self._streams, self._start = sampler, streams, start
+        self._values, self._sampled, self._holding = values, sampled, holding
+        self._sums = np.zeros(2 + len(values))
+        self._ahead = np.array([start])
+        self._last = start
+        self._seen: list[Ints] = []
+        self.observations = 0
+
+    def advance(self, count: int, until_regeneration: bool = False) -> bool:
+        """Take `count` more steps; or stop on coming to the start state, and return True."""
+        while count > 0:
+            if not len(self._ahead):
+                self._ahead = self._sampler.path(self._last, self._streams.uniforms("steps", _BLOCK))
+                self._last = int(self._ahead[-1])
+            states = self._ahead[:count]
+            steps = _add_up(states, self._values, self._sums, self._start, until_regeneration)
+            if len(self._sampled):
+                self._seen.append(states[:steps])
+            self._ahead = self._ahead[steps:]
+            self.observations += steps
+            count -= steps
+            if steps < len(states):
+                return True
+        return False
+
+    def take(self) -> Floats:
+        row, self._sums = self._sums, np.zeros(len(self._sums))
+        return row
+
+    def take_samples(self) -> list[tuple[Floats, Floats]]:
+        states = np.concatenate([np.empty(0, np.int64), *self._seen])
+        self._seen.clear()
+        return [(series[states], self._holding[states]) for series in self._sampled]
+
+    def check(self) -> None:
+        """Nothing can go wrong in an irreducible chain."""
+
+
 @loop
-def _prepare(tables: _Tables, offsets: Ints) -> None:
-    for state in range(len(offsets) - 1):
-        first, last = offsets[state], offsets[state + 1] - 1
+def _prepare(tables: _Tables) -> None:
+    cells = 1 << tables.bits
+    for state in range(len(tables.offsets) - 1):
+        first, last = tables.offsets[state], tables.offsets[state + 1] - 1
         for outcome in range(first + 1, last):
             tables.cumulative[outcome] += tables.cumulative[outcome - 1]
         tables.cumulative[last] = np.inf  # Rounding in the sum must not let a search leave the row.
-        cells = (last + 1 - first) * _GUIDE_CELLS
         outcome = first
         for cell in range(cells):
-            while tables.cumulative[outcome] < cell / cells:
+            while tables.cumulative[outcome] <= cell / cells:
                 outcome += 1
-            tables.guide[first * _GUIDE_CELLS + cell] = outcome
+            whole = tables.cumulative[outcome] >= (cell + 1) / cells
+            tables.cells[state * cells + cell] = tables.targets[outcome] if whole else _SPLIT + outcome
 
 
 @loop
 def _walk(tables: _Tables, state: np.uint32, uniforms: Floats, states: Ints) -> None:
     # Indices are unsigned so that numba leaves out its test for a negative one.
+    cells = np.float64(1 << tables.bits)
     for step, u in enumerate(uniforms):
-        first = tables.guide_offsets[state]
-        cells = np.int64(tables.guide_offsets[state + np.uint32(1)]) - np.int64(first)
-        outcome = np.uint64(tables.guide[np.uint64(first + np.int64(u * cells))])
-        while tables.cumulative[outcome] <= u:
-            outcome += np.uint64(1)
-        state = tables.targets[outcome]
+        state = tables.cells[np.uint64((np.int64(state) << tables.bits) + np.int64(u * cells))]
+        if state >= _SPLIT:
+            outcome = np.uint32(state - _SPLIT)
+            while tables.cumulative[outcome] <= u:
+                outcome += np.uint32(1)
+            state = tables.targets[outcome]
         states[step] = state
+
+
+@summing_loop
+def _add_up(states: Ints, values: Floats, sums: Floats, start: int, until_start: bool) -> int:
+    steps = len(states)
+    if until_start:
+        steps = 0
+        while steps < len(states) and states[steps] != start:
+            steps += 1
+    returns = 0
+    for step in range(steps):
+        returns += states[step] == start
+    sums[0] += steps
+    sums[1] += returns
+    for column in range(len(values)):
+        total, table = 0.0, values[column]
+        for step in range(steps):
+            total += table[np.uint64(states[step])]
+        sums[2 + column] += total
+    return steps

@@ -6,10 +6,11 @@ from typing import Literal
 
 from regensim.distributions import Distribution
 from regensim.errors import InputError, suggest
-from regensim.models.queue import check_capacity, check_time_law
+from regensim.models.queue import Queue, check_capacity, check_time_law
 from regensim.validation import finite, non_negative, normalised, whole
 
 EXIT = "exit"
+QUEUE_STATION = "queue"
 
 Routing = str | Mapping[str, float] | None
 Path = tuple[str | int, ...]
@@ -199,3 +200,12 @@ class Network:
                     f"a closed network cannot lose customers: give {name} `when_full: block`",
                     ("stations", name, "waiting_room"),
                 )
+
+
+def as_network(model: Queue | Network) -> Network:
+    """A queue is a network of one station."""
+    if isinstance(model, Network):
+        return model
+    station = Station(service=model.service, servers=model.servers, waiting_room=model.waiting_room)
+    arrivals = Arrivals(interarrival=model.interarrival, to=QUEUE_STATION)
+    return Network(stations={QUEUE_STATION: station}, arrivals=[arrivals])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from regensim.arrays import Bools, Floats
 from regensim.errors import InputError, suggest
 from regensim.models.chain import Chain
 from regensim.models.network import Network
@@ -37,6 +38,23 @@ class Measure:
     state: int | None = None
     comparison: str = ""
     level: float = math.nan
+
+    @property
+    def is_share(self) -> bool:
+        return self.statistic == "probability" or self.quantity in ("loss", "state")
+
+    @property
+    def lower_is_better(self) -> bool | None:
+        """None where that depends on what the user wants."""
+        if self.quantity in ("utilization", "reward", "state"):
+            return None
+        return self.quantity != "throughput" and not self.comparison.startswith("<")
+
+    def holds(self, values: Floats, rounding: float = 0.0) -> Bools:
+        """Whether the comparison is true of each value. Within `rounding`, a value equals the threshold."""
+        if self.comparison in (">", "<="):
+            return (values > self.level + rounding) == (self.comparison == ">")
+        return (values < self.level - rounding) == (self.comparison == "<")
 
 
 def parse_measures(names: Sequence[str], model: Model) -> tuple[Measure, ...]:

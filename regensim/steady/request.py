@@ -45,6 +45,15 @@ class Request:
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"unknown {name} {value!r}; {suggest(str(value), choices)}", (name,))
 
+    @property
+    def budget(self) -> int:
+        return int(self.observations or self.max_observations)
+
+    @property
+    def target(self) -> Precision | None:
+        """The precision to run to; None for a run of fixed length."""
+        return None if self.observations else self.precision or Precision(0.01, relative=True)
+
 
 class TracePoint(NamedTuple):
     """A measure's estimate from the first `observations` of the run."""

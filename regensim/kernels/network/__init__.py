@@ -1,0 +1,1 @@
+"""The event-driven simulator of queueing networks. docs/reference/network-rules.md states its rules."""

@@ -1,0 +1,62 @@
+"""Reading variates, and adding up the zero-mean controls that go with each draw.
+
+A centred draw times anything known before the draw has mean zero, and so has the sum of such products
+over a run. Features of the state must therefore be read before the draw changes it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from regensim.kernels.compiled import helper
+from regensim.kernels.network.records import FIXED_CONTROLS, NONE, State
+
+
+@helper
+def next_variate(state: State, source: Any) -> Any:
+    value = state.variates[source.next]
+    source.next += 1
+    if source.next > source.low:
+        state.run[0].paused = True
+    return value
+
+
+@helper
+def draw_time(state: State, source_index: int) -> Any:
+    source = state.sources[source_index]
+    value = next_variate(state, source)
+    if source.controls != NONE:
+        surprise = value - source.mean
+        state.controls[source.controls + 1] += surprise * surprise - source.variance
+        _weigh(state, source, source.controls, surprise)
+    return value
+
+
+@helper
+def choose_target(state: State, fork: Any) -> Any:
+    """The node that a node's or a stream's branches lead to. A single branch takes no random number."""
+    chosen, left = fork.first_branch, fork.branches
+    if left > 1:
+        source = state.sources[fork.chooser]
+        u = next_variate(state, source)
+        while left > 1:
+            half = np.uint32(left >> 1)
+            passed = state.branches[np.uint32(chosen + half - 1)].cumulative <= u
+            chosen, left = np.uint32(chosen + half * passed), np.uint32(left - half)
+        state.branch_counts[chosen] += 1
+        if source.controls != NONE:
+            # Only the branch taken is added to; its expected share is subtracted when the row is read.
+            _weigh(state, source, state.branches[chosen].controls, 1.0)
+    return state.branches[chosen].target
+
+
+@helper
+def _weigh(state: State, source: Any, first: int, surprise: float) -> None:
+    run = state.run[0]
+    state.controls[first] += surprise
+    state.controls[first + 2] += surprise * run.present
+    controls = state.controls[first + FIXED_CONTROLS :]
+    levels, drains = state.levels[source.first_feature :], state.drains[source.first_feature :]
+    now = run.now
+    for k in range(source.features):
+        controls[k] += surprise * (levels[k] - drains[k] * now)

@@ -1,0 +1,216 @@
+"""One run of a network: drives the event loop and supplies it with variates and room."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from regensim.arrays import Floats, Ints
+from regensim.errors import NoAnswerError
+from regensim.kernels.network import records
+from regensim.kernels.network.controls import ControlPlan
+from regensim.kernels.network.deadlock import require_no_deadlock
+from regensim.kernels.network.events import run_events, start_afresh
+from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, Records, State
+from regensim.kernels.network.wiring import Wiring
+from regensim.streams import Streams
+
+_BLOCK = 8192
+_ALL_BLOCKS = 2**21
+_RESERVE = 4
+"""Variates left in a block when the loop pauses: more than one pass can take from a source."""
+_LOG = 2**14
+_PAUSES_PER_CHECK = 16
+_NOBODY = np.empty(0, np.int64)
+
+
+class Watch(NamedTuple):
+    """A quantity whose single observations are wanted, narrowed to a station's or a class's index."""
+
+    quantity: int
+    station: int = NONE
+    kind: int = NONE
+
+
+class Sums(NamedTuple):
+    """Named views of a row of sums, or of many rows along leading axes."""
+
+    run: Records
+    nodes: Records
+    classes: Records
+    branch_counts: Floats
+    controls: Floats
+
+
+def sum_widths(wiring: Wiring) -> list[int]:
+    """How many numbers of a row belong to the run, the nodes, the classes and the branches."""
+    parts = {
+        records.RUN_SUMS: 1,
+        records.NODE_SUMS: len(wiring.nodes),
+        records.CLASS_SUMS: len(wiring.class_names),
+    }
+    return [dtype.itemsize // 8 * count for dtype, count in parts.items()] + [len(wiring.branches)]
+
+
+def name_sums(rows: Floats, wiring: Wiring) -> Sums:
+    run, nodes, classes, counts, controls = np.split(rows, np.cumsum(sum_widths(wiring)), axis=-1)
+    return Sums(
+        run.view(records.RUN_SUMS),
+        nodes.view(records.NODE_SUMS),
+        classes.view(records.CLASS_SUMS),
+        counts,
+        controls,
+    )
+
+
+class NetworkPath:
+    """A network that starts empty, or with its population at home, and runs as far as it is asked."""
+
+    def __init__(
+        self, wiring: Wiring, streams: Streams, plan: ControlPlan | None = None, watches: Sequence[Watch] = ()
+    ) -> None:
+        plan = plan or ControlPlan(wiring, wanted=False)
+        self._wiring, self._streams = wiring, streams
+        self._block = int(np.clip(_ALL_BLOCKS // len(wiring.sources), 64, _BLOCK))
+        self._sums = np.zeros(sum(sum_widths(wiring)) + plan.width)
+        self.state = self._empty_state(plan, watches)
+        self._run = self.state.run[0]
+        self._logs: list[Records] = []
+        self._pauses = 0
+        self._refill()
+        population = wiring.network.population
+        self.restart(
+            _NOBODY if population is None else np.full(population.size, wiring.node_index["", population.at])
+        )
+
+    def restart(
+        self, placement: Ints = _NOBODY, *, first_counted: int = 1, last_arrival: int = UNLIMITED
+    ) -> None:
+        """Begin again at time zero with a customer at each node listed, while the streams run on.
+
+        Arrivals before number `first_counted` add to no sums, and none follows number `last_arrival`.
+        """
+        if self._run["paused"]:
+            self._supply()
+        while len(placement) >= len(self.state.customers):
+            self._make_room()
+        self._run["first_counted"], self._run["last_arrival"] = first_counted, last_arrival
+        self._sums.fill(0.0)
+        self._logs.clear()
+        self.observations, self._taken_at, self._taken_time = 0, 0, 0.0
+        start_afresh(self.state, placement)
+
+    def advance(self, count: int, until_regeneration: bool = False, until_time: float = math.inf) -> bool:
+        """Run `count` more service completions, or up to a time, or until the last arrival has left.
+
+        With `until_regeneration`, stop just before an arrival to an empty network, and return True then.
+        """
+        last = self.observations + count
+        while (stop := run_events(self.state, last, until_time, until_regeneration)) == records.PAUSED:
+            self._supply()
+        if stop == records.STALLED:
+            self.check()
+        self.observations = int(self._run["completions"])
+        return stop == records.REGENERATED
+
+    def take(self) -> Floats:
+        """The row of sums since the last one was taken. `name_sums` names its parts."""
+        row, now = self._sums.copy(), self._run["now"]
+        self._sums.fill(0.0)
+        row[0], row[2] = self.observations - self._taken_at, now - self._taken_time
+        self._taken_at, self._taken_time = self.observations, now
+        return row
+
+    def take_log(self) -> Records:
+        """The watches' samples since they were last taken, in order of time."""
+        self._save_log()
+        logs, self._logs = self._logs, []
+        return logs[0] if len(logs) == 1 else np.concatenate(logs)
+
+    def take_samples(self) -> list[tuple[Floats, Floats]]:
+        """The values and weights that each watch has seen since they were last taken."""
+        log = self.take_log()
+        owners = [log["watch"] == index for index in range(len(self.state.watches))]
+        return [(log["value"][own], log["weight"][own]) for own in owners]
+
+    def check(self) -> None:
+        if self._wiring.restricted:
+            require_no_deadlock(self.state, self._wiring.station_names)
+
+    def _empty_state(self, plan: ControlPlan, watches: Sequence[Watch]) -> State:
+        wiring = self._wiring
+        run = np.zeros(1, records.RUN)
+        run["home"], run["anchor"], run["spare"] = wiring.home, wiring.anchor, NONE
+        run["restricted"], run["controlled"] = wiring.restricted, plan.width > 0
+        sources = plan.sources.copy()
+        sources["next"] = self._block * np.arange(1, len(sources) + 1)
+        sources["low"] = sources["next"] - _RESERVE
+        return State(
+            run,
+            plan.stations.copy(),
+            plan.nodes,
+            plan.streams,
+            plan.branches,
+            wiring.groups.copy(),
+            np.zeros(wiring.line_count, records.LINE),
+            sources,
+            np.empty(self._block * len(sources)),
+            *self._room_for(64),
+            np.array(watches, np.uint32).reshape(-1).view(records.WATCH),
+            np.empty(_LOG + 8 * len(watches) if watches else 0, records.SAMPLE),
+            *np.zeros((2, len(plan.feature_tiers) + 1)),
+            *name_sums(self._sums, wiring),
+        )
+
+    def _room_for(self, customers: int) -> tuple[Records, Records, Records]:
+        calendar = np.zeros(customers + len(self._wiring.streams) + 2, records.EVENT)
+        calendar["time"] = np.inf
+        return np.zeros(customers, records.CUSTOMER), calendar, np.zeros(3 * customers, records.ERRAND)
+
+    def _supply(self) -> None:
+        self._refill()
+        if self._run["spare"] == NONE:
+            self._make_room()
+        if self._run["logged"]:
+            self._save_log()
+        self._run["paused"] = False
+        self._pauses += 1
+        if self._pauses % _PAUSES_PER_CHECK == 0 and not self._run["errands"]:
+            self.check()
+
+    def _refill(self) -> None:
+        reading, variates = self.state.sources["next"], self.state.variates
+        for index in np.flatnonzero(reading > self.state.sources["low"]).tolist():
+            name, law, _ = self._wiring.sources[index]
+            start, end = index * self._block, (index + 1) * self._block
+            unread = end - int(reading[index])
+            variates[start : start + unread] = variates[end - unread : end]
+            count = self._block - unread
+            fresh = (
+                self._streams.uniforms(name, count) if law is None else self._streams.draw(name, law, count)
+            )
+            variates[start + unread : end] = fresh
+            reading[index] = start
+
+    def _save_log(self) -> None:
+        self._logs.append(self.state.samples[: self._run["logged"]].copy())
+        self._run["logged"] = 0
+
+    def _make_room(self) -> None:
+        old, held = self.state, len(self.state.customers)
+        if held >= MOST_CUSTOMERS:
+            self.check()
+            fullest = self._wiring.station_names[int(np.argmax(old.stations["present"]))]
+            where = (
+                f"station {fullest}" if old.stations["present"].max() > held / 4 else "the gate of a limit"
+            )
+            raise NoAnswerError(
+                f"no steady state: {held:,} customers are present and more keep coming; most are at {where}"
+            )
+        customers, calendar, errands = self._room_for(2 * held)
+        customers[:held], calendar[: len(old.calendar)] = old.customers, old.calendar
+        errands[: len(old.errands)] = old.errands
+        customers["behind"][held:] = [*range(held + 1, 2 * held), NONE]
+        self._run["spare"] = held
+        self.state = old._replace(customers=customers, calendar=calendar, errands=errands)

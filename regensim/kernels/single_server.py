@@ -1,0 +1,114 @@
+"""The GI/G/1 queue with unlimited room: Lindley's recursion, its sums and its controls in one pass."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from regensim.arrays import Floats
+from regensim.kernels.compiled import loop
+from regensim.models.network import QUEUE_STATION
+from regensim.models.queue import Queue
+from regensim.streams import Streams
+
+COLUMNS = ("observations", "cycles", "time", "wait", "service")
+"""A row's sums. Its controls follow them."""
+CONTROL_TIERS = (2, 7, 9)
+
+_BLOCK = 2**14
+
+
+class _Moments(NamedTuple):
+    gap_mean: float
+    gap_variance: float
+    service_mean: float
+    service_variance: float
+
+
+class SingleServerPath:
+    """A queue whose first customer finds it empty. It gives the waits and sojourns as its samples.
+
+    It draws the same random numbers as the queue's network of one station, several times faster.
+    """
+
+    def __init__(self, queue: Queue, streams: Streams, sampled: tuple[str, ...] = ()) -> None:
+        self._queue, self._streams, self._sampled = queue, streams, sampled
+        gap, service = queue.interarrival, queue.service
+        self._moments = np.array(_Moments(gap.mean, gap.variance, service.mean, service.variance))
+        self._sums = np.zeros(len(COLUMNS) + CONTROL_TIERS[-1])
+        self._waits = np.zeros(_BLOCK + 1)
+        self._gaps = self._services = np.empty(0)
+        self._place = _BLOCK
+        self._seen: list[tuple[Floats, Floats]] = []
+        self.observations = 0
+        streams.draw("arrivals", gap, 1)  # The gap before the first customer.
+
+    def advance(self, count: int, until_regeneration: bool = False) -> bool:
+        """Serve `count` more customers; or stop before one who finds the queue empty, and return True."""
+        while count > 0:
+            if self._place == _BLOCK:
+                self._refill()
+            start, end = self._place, min(self._place + count, _BLOCK)
+            gaps, services, waits = self._gaps[start:end], self._services[start:end], self._waits[start:]
+            served = _serve(gaps, services, waits, self._moments, self._sums, until_regeneration)
+            if self._sampled:
+                self._seen.append((waits[:served].copy(), services[:served]))
+            self._place += served
+            self.observations += served
+            count -= served
+            if self._place < end:
+                return True
+        return False
+
+    def take(self) -> Floats:
+        row, self._sums = self._sums, np.zeros(len(self._sums))
+        return row
+
+    def take_samples(self) -> list[tuple[Floats, Floats]]:
+        waits, services = np.concatenate([np.empty((2, 0)), *self._seen], axis=1)
+        self._seen.clear()
+        weights = np.ones(len(waits))
+        return [(waits if name == "wait" else waits + services, weights) for name in self._sampled]
+
+    def check(self) -> None:
+        """Nothing can go wrong in a stable queue."""
+
+    def _refill(self) -> None:
+        self._gaps = self._streams.draw("arrivals", self._queue.interarrival, _BLOCK)
+        self._services = self._streams.draw(f"service/{QUEUE_STATION}", self._queue.service, _BLOCK)
+        self._waits[0], self._place = self._waits[_BLOCK], 0
+
+
+@loop
+def _serve(
+    gaps: Floats, services: Floats, waits: Floats, moments: Floats, sums: Floats, until_empty: bool
+) -> int:
+    """From `waits[0]`, fill in the waits that follow and add to `sums`. Returns the customers served.
+
+    With s and a the centred service time and the centred gap that follows it, the controls are s and a,
+    alone and times the wait or the indicator of no wait, and their centred second-order products.
+    """
+    gap_mean, gap_variance, service_mean, service_variance = moments
+    cycles = time = waited = worked = wait_s = wait_a = ss = aa = sa = idle_s = idle_a = 0.0
+    wait, served = waits[0], 0
+    for n in range(len(gaps)):
+        if until_empty and wait == 0:
+            break
+        s, a, idle = services[n] - service_mean, gaps[n] - gap_mean, np.float64(wait == 0)
+        cycles, time, waited, worked = cycles + idle, time + gaps[n], waited + wait, worked + services[n]
+        wait_s, wait_a, idle_s, idle_a = (
+            wait_s + wait * s,
+            wait_a + wait * a,
+            idle_s + idle * s,
+            idle_a + idle * a,
+        )
+        ss, aa, sa = ss + s * s, aa + a * a, sa + s * a
+        wait = max(wait + (services[n] - gaps[n]), 0.0)
+        waits[n + 1] = wait
+        served += 1
+    count = np.float64(served)
+    plain = (count, cycles, time, waited, worked)
+    linear = (worked - count * service_mean, time - count * gap_mean, wait_s, wait_a)
+    others = (ss - count * service_variance, aa - count * gap_variance, sa, idle_s, idle_a)
+    for column, value in enumerate(plain + linear + others):
+        sums[column] += value
+    return served

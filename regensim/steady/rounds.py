@@ -1,0 +1,141 @@
+"""Running several models side by side, a round of jobs at a time.
+
+The size and number of jobs follow from the results so far and from nothing else, so neither the number of
+workers nor the backend changes a digit.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from regensim.jobs import Job, JobMapper
+from regensim.steady.collect import Plan, simulate
+from regensim.steady.method import Choice
+from regensim.steady.pilot import Pilot
+from regensim.steady.readings import Reader, Reading
+from regensim.steady.request import Request
+from regensim.steady.simulators.base import Simulator
+from regensim.steady.spread import FEWEST_BATCHES, ROWS_PER_BATCH
+from regensim.steady.table import RowTable
+from regensim.streams import Coupling
+
+_SHORTEST_RUN = 2**16
+_SHORTEST_JOB, _LONGEST_JOB = 2**18, 2**24
+_JOBS_PER_ROUND, _MOST_JOBS_PER_ROUND = 32, 4096
+_LONGEST_BRIEF_ROUND = 2**26
+_WARM_UPS_PER_JOB, _WARM_UPS_PER_REPLICATION = 32, 8
+_MEMORIES_PER_FITTED_ROW = 12
+
+
+class Round(NamedTuple):
+    """`jobs` jobs, each with `length` observations in rows of `row_size`, and `limit` at the very most."""
+
+    jobs: int
+    length: int
+    row_size: int
+    limit: int
+
+
+class Rounds:
+    def __init__(
+        self,
+        simulators: Sequence[Simulator],
+        pilots: Sequence[Pilot],
+        choice: Choice,
+        request: Request,
+        coupling: Coupling,
+    ) -> None:
+        self._choice, self._request = choice, request
+        paces = [pilot.spent / max(pilot.arrivals, 1) for pilot in pilots]
+        if not all(pilot.arrivals for pilot in pilots):
+            paces = [1.0] * len(pilots)
+        self.plans = [
+            Plan(
+                simulator,
+                choice.method,
+                choice.warm_up,
+                pilot.grids,
+                pilot.cautious,
+                coupling,
+                _stretch(pace / max(paces)),
+            )
+            for simulator, pilot, pace in zip(simulators, pilots, paces, strict=True)
+        ]
+        self._controls = max(max(simulator.tiers, default=0) for simulator in simulators)
+        self._tables = [RowTable(2048 if self._controls > 64 else 1024) for _ in simulators]
+        for table, simulator, pilot in zip(self._tables, simulators, pilots, strict=True):
+            table.spent = simulator.spent + pilot.spent
+        self.length = 0
+        """Observations in the rows so far, for the model with the most."""
+        self._jobs_done = 0
+
+    @property
+    def spent(self) -> list[int]:
+        return [table.spent for table in self._tables]
+
+    @property
+    def first_length(self) -> int:
+        if self._request.target is None:
+            return self._request.budget // 16
+        return max(FEWEST_BATCHES * ROWS_PER_BATCH * self._choice.memory, _SHORTEST_RUN)
+
+    def run(self, wanted: int, seed: int, mapper: JobMapper, key: str) -> bool:
+        """Add about `wanted` observations to every model's rows. Returns False if the budget allows none."""
+        layout = self._lay_out(wanted)
+        if layout is None:
+            return False
+        numbers = range(self._jobs_done, self._jobs_done + layout.jobs)
+        jobs = [
+            Job(f"{key}model{index}-job{number}", simulate, (plan, seed, number, *layout[1:]))
+            for number in numbers
+            for index, plan in enumerate(self.plans)
+        ]
+        brief = len(jobs) * layout.length <= _LONGEST_BRIEF_ROUND
+        for position, result in enumerate(mapper(jobs, brief=brief)):
+            self._tables[position % len(self.plans)].add(result, layout.row_size)
+        self._jobs_done += layout.jobs
+        self.length += layout.jobs * layout.length
+        return True
+
+    def read(self) -> list[list[Reading]]:
+        """Each model's readings. Correlated rows must be long for the controls to be fitted well on them."""
+        memory, rows = self._choice.memory, self._tables[0].most_rows
+        if self._choice.method == "batch_means":
+            long_rows = self.length // (_MEMORIES_PER_FITTED_ROW * memory)
+            rows = max(long_rows, 4 * self._controls, FEWEST_BATCHES * ROWS_PER_BATCH)
+        pairs = zip(self.plans, self._tables, strict=True)
+        return [Reader(plan, table, rows, memory, self._request.confidence).read() for plan, table in pairs]
+
+    def _lay_out(self, wanted: int) -> Round | None:
+        left, warm_up = self._request.budget - max(self.spent), self._choice.warm_up
+        if self._jobs_done and left < max(self.length // 100, 2 * warm_up, 1):
+            return None
+        wanted = min(wanted, left)
+        shortest = max(_SHORTEST_JOB, _WARM_UPS_PER_JOB * max(warm_up, self._choice.memory))
+        length = max(min(wanted // _JOBS_PER_ROUND, _LONGEST_JOB), shortest)
+        jobs = min(max(wanted // length // 2 * 2, 1), _MOST_JOBS_PER_ROUND)
+        length = min(math.ceil(wanted / jobs), 2 * length)
+        row_size = min(self._tables[0].row_size_after(jobs * length), _power_of_two(length))
+        share = left // jobs
+        if self._choice.method == "replications":
+            longest = max(self._request.budget // (4 * FEWEST_BATCHES), 1)
+            row_size = max(
+                row_size, _power_of_two(min(max(_WARM_UPS_PER_REPLICATION * warm_up, 2**13), longest))
+            )
+            rows = min(math.ceil(length / row_size), share // (row_size + warm_up))
+            if not rows and self._jobs_done:
+                return None
+            return Round(jobs, max(rows, 1) * row_size, row_size, share)
+        length = min(math.ceil(length / row_size) * row_size, share - warm_up)
+        # A fixed length may run over by its last cycles, which a cap may not.
+        overrun = 0 if self._request.target else max(length, 100 * self._choice.memory)
+        return Round(jobs, length, row_size, min(share + overrun, 4 * length + 1000 * self._choice.memory))
+
+
+def _power_of_two(at_most: int) -> int:
+    return 1 << (at_most.bit_length() - 1)
+
+
+def _stretch(ratio: float) -> float:
+    """Models with the same routes differ in pace only by what was in progress when the pilot ended."""
+    return 1.0 if ratio > 0.995 else ratio

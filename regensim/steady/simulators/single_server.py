@@ -1,0 +1,37 @@
+"""Measures of the single-server queue with unlimited room."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from regensim.kernels.single_server import COLUMNS, CONTROL_TIERS, SingleServerPath
+from regensim.models.queue import Queue
+from regensim.steady.measures import Measure
+from regensim.steady.simulators.base import Path, Simulator, readout
+from regensim.streams import Streams
+
+
+class SingleServerSimulator(Simulator):
+    regeneration = "an arrival to an empty system"
+
+    def __init__(self, queue: Queue, measures: Sequence[Measure], controlled: bool) -> None:
+        self._queue, self.measures, self.time_scale = queue, measures, queue.service.mean
+        customers, cycles, time, wait, service = np.eye(len(COLUMNS))
+        ratios = {
+            "wait": (wait, customers),
+            "sojourn": (wait + service, customers),
+            "number": (wait + service, time),
+            "queue_length": (wait, time),
+            "utilization": (service, time),
+            "throughput": (customers, time),
+            "loss": (0 * customers, customers),
+        }
+        wanted = [ratios[measure.quantity] for measure in measures]
+        self.readout = readout([customers, cycles, customers], [*wanted, ratios["sojourn"]])
+        if controlled and math.isfinite(queue.service.moment(4) + queue.interarrival.moment(4)):
+            self.tiers = CONTROL_TIERS
+
+    def open(self, streams: Streams) -> Path:
+        sampled = tuple(measure.quantity for measure in self.measures if measure.statistic != "mean")
+        return SingleServerPath(self._queue, streams, sampled)

@@ -1,0 +1,72 @@
+"""The standard error of an estimate from its rows, with the signs of whether it can be believed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from regensim.arrays import Floats
+from regensim.estimators.batches import (
+    effective_degrees_of_freedom,
+    regroup,
+    serial_correlation,
+    skewness_of_total,
+)
+from regensim.estimators.ratio import critical_value, ratio_residuals, residual_std_error
+
+FEWEST_BATCHES = 32
+ROWS_PER_BATCH = 8
+"""Correlation is tested on rows this much shorter than the batches, where it is this much easier to see."""
+_MOST_BATCHES = 128
+_NEGLIGIBLE_CORRELATION = 0.15
+_ROUNDING = 1e-9
+
+
+class Spread(NamedTuple):
+    """`skewness` is that of the estimate, and `correlation` that of rows an eighth of a batch long."""
+
+    std_error: float
+    crude_std_error: float
+    degrees_of_freedom: float
+    skewness: float
+    correlation: float
+
+    def half_width(self, confidence: float) -> float:
+        return self.std_error * float(critical_value(confidence, max(self.degrees_of_freedom, 1)))
+
+
+def error_shares(sums: Floats, lengths: Floats) -> tuple[Floats, Floats]:
+    """Each ratio and its rows' shares of the error, which are all zero if they differ by rounding alone."""
+    values, shares = ratio_residuals(sums, lengths)
+    varies = np.abs(shares).sum(axis=-1) > _ROUNDING * np.abs(values)
+    return values, np.where(varies[..., None], shares, 0.0)
+
+
+def measure_spread(shares: Floats, crude_shares: Floats, *, independent: bool, cautious: bool) -> Spread:
+    """The spread of an estimate whose error is the sum of `shares`, or of `crude_shares` without controls.
+
+    Controls can explain away all that a run has seen and say nothing of what it has not. If `cautious`,
+    the interval therefore leaves room for one more row as influential as the largest crude one.
+    """
+    both = np.stack([shares, crude_shares])
+    batches, correlation = (both, 0.0) if independent else _batched(both)
+    error, crude_error = residual_std_error(batches).tolist()
+    least = min(np.abs(crude_shares).max() / 2, crude_error) if cautious else crude_error * 1e-6
+    telling = batches[int(error < least) :]
+    return Spread(
+        max(error, least) if math.isfinite(error) else math.nan,
+        crude_error,
+        float(effective_degrees_of_freedom(telling[0])),
+        float(np.abs(skewness_of_total(telling)).max()),
+        correlation,
+    )
+
+
+def _batched(shares: Floats) -> tuple[Floats, float]:
+    """As many batches as pass for independent. Negative correlation only widens an interval."""
+    count = max(min(shares.shape[-1] // ROWS_PER_BATCH, _MOST_BATCHES), FEWEST_BATCHES)
+    while True:
+        correlations = serial_correlation(regroup(shares, count * ROWS_PER_BATCH))
+        if count == FEWEST_BATCHES or np.abs(correlations).max() < _NEGLIGIBLE_CORRELATION:
+            return regroup(shares, count), float(correlations.max())
+        count = max(count // 2, FEWEST_BATCHES)

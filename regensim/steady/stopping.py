@@ -1,0 +1,77 @@
+"""When an interval is narrow enough and can be believed, and what to tell the user if it is not."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from regensim.steady.readings import Reading
+from regensim.steady.request import Request
+
+_SKEWNESS_TO_STOP, _SKEWNESS_TO_WARN, _SKEWNESS_TO_DISTRUST = 0.2, 0.35, 0.7
+"""A skewness g costs a 90% interval about 18 g^2 points of coverage, and a run underestimates its own."""
+_CORRELATION_TO_STOP, _CORRELATION_TO_WARN, _CORRELATION_TO_DISTRUST = 0.3, 0.5, 0.8
+_PATIENCE = 1 / 64
+"""The part of the budget spent on a measure that cannot be told from zero."""
+_BLIND_GROWTH = 8.0
+
+
+class Status(NamedTuple):
+    """`growth` is how many times longer the run should be; at 1 or less this measure needs no more."""
+
+    growth: float
+    warning: str = ""
+    trusted: bool = True
+
+
+def assess(reading: Reading, request: Request, spent: int, scale: float, least_skewness: float) -> Status:
+    """`scale` is what a relative precision is relative to: the estimate, or a difference's baseline.
+
+    `least_skewness` is what the model's inputs imply, whatever the run has happened to see.
+    """
+    skewness = max(reading.spread.skewness, least_skewness)
+    reading = replace(reading, spread=reading.spread._replace(skewness=skewness))
+    precision, patient = request.target, spent < request.budget * _PATIENCE
+    if math.isnan(reading.value):
+        waiting = patient and not reading.dead_end
+        return Status(_BLIND_GROWTH * waiting, reading.dead_end or "no customer was seen to do this", False)
+    doubt = _doubt(reading)
+    if precision is None:
+        return doubt
+    spread, allowed = reading.spread, precision.half_width(scale)
+    if reading.always_zero and allowed == 0:
+        reason = f"it was 0 throughout, and {precision} of 0 cannot be reached; ask for an absolute precision"
+        return Status(_BLIND_GROWTH * patient, reason, False)
+    needs = [
+        (spread.skewness / _SKEWNESS_TO_STOP) ** 2,
+        2.0 if spread.correlation > _CORRELATION_TO_STOP else 0.0,
+    ]
+    if reading.half_width <= allowed:
+        return doubt._replace(growth=max(needs))
+    if reading.dead_end:
+        return Status(0.0, f"precision not reached: {reading.dead_end}", False)
+    if precision.relative and abs(scale) <= reading.half_width and not patient:
+        reason = (
+            f"it cannot be told from 0, so {precision} of it is out of reach; ask for an absolute precision"
+        )
+        return Status(0.0, f"precision not reached: {reason}", False)
+    growth = (reading.half_width / allowed) ** 2 if allowed else math.inf
+    reason = f"precision not reached within max_observations ({request.budget:,}): {precision} was asked"
+    return Status(max(growth, *needs), "; ".join(filter(None, [reason, doubt.warning])), False)
+
+
+def _doubt(reading: Reading) -> Status:
+    spread = reading.spread
+    if spread.correlation > _CORRELATION_TO_DISTRUST:
+        return Status(
+            0.0, "no steady state was seen: the run is far too short, or a queue keeps growing", False
+        )
+    if spread.correlation > _CORRELATION_TO_WARN:
+        return Status(0.0, "the batches are correlated, so the interval may be too narrow; run longer")
+    if spread.skewness > _SKEWNESS_TO_WARN or not math.isfinite(reading.half_width):
+        reason = "a few rare events dominate the run, so the interval may not cover; run longer"
+        return Status(
+            0.0, reason, spread.skewness < _SKEWNESS_TO_DISTRUST and math.isfinite(reading.half_width)
+        )
+    if reading.always_zero:
+        return Status(0.0, "it was 0 throughout the run")
+    return Status(0.0)
