@@ -23,6 +23,12 @@ def _earlier(time: float, key: int, event: Any) -> Any:
 
 
 @helper
+def _put(event: Any, time: float, key: int) -> None:
+    # Assigning a whole record would copy it a byte at a time, and stall the next read.
+    event.time, event.key = time, key
+
+
+@helper
 def schedule(state: State, time: float, kind: int, subject: int) -> None:
     """Add an event to the binary heap. The first one after an event is taken reuses its place."""
     run, calendar = state.run[0], state.calendar
@@ -37,9 +43,9 @@ def schedule(state: State, time: float, kind: int, subject: int) -> None:
         parent = np.uint32((place - 1) >> 1)
         if not _earlier(time, key, calendar[parent]):
             break
-        calendar[place] = calendar[parent]
+        _put(calendar[place], calendar[parent].time, calendar[parent].key)
         place = parent
-    calendar[place].time, calendar[place].key = time, key
+    _put(calendar[place], time, key)
 
 
 @helper
@@ -69,9 +75,9 @@ def _fill_root(state: State, time: float, key: int) -> None:
         child = np.uint32(child + go_right)
         if _earlier(time, key, calendar[child]):
             break
-        calendar[place] = calendar[child]
+        _put(calendar[place], calendar[child].time, calendar[child].key)
         place, child = child, np.uint32(2 * child + 1)
-    calendar[place].time, calendar[place].key = time, key
+    _put(calendar[place], time, key)
     run.vacant_root = False
 
 
