@@ -77,12 +77,11 @@ def _show_table(table: PaperTable) -> None:
     for panel in _panels(strips, out.width - sum(max(map(cell_len, stub)) + _GAP for stub in stubs)):
         out.print()
         out.print(_panel(table.rows, grid, panel))
-    out.print()
-    for remark in (table.note, _basis(table), *(f"*{number} {note}" for note, number in notes.items())):
-        if remark:
-            out.print(text(remark))
+    remarks = [table.note, _basis(table), *(f"*{number} {note}" for note, number in notes.items())]
     if table.missing:
-        out.print(text(f"{len(table.missing)} printed cells were not computed, like {table.missing[0]}."))
+        remarks.append(f"{len(table.missing)} printed cells were not computed, like {table.missing[0]}.")
+    if any(remarks):
+        out.print(Text("\n").join([Text(), *(text(remark) for remark in remarks if remark)]))
 
 
 def _basis(table: PaperTable) -> str:
@@ -99,13 +98,22 @@ def _changes(labels: list[str], above: list[str]) -> list[Text]:
 
 def _strip(column: Column, stacks: list[list[Entry | None]], notes: dict[str, int]) -> _Strip:
     header = [*(f"{label}={value}" for label, value in column.labels.items()), *column.names]
-    width = max(cell_len(value_text(entry)) for stack in stacks for entry in stack if entry)
-    cells = [[_entry(entry, width, notes) if entry else Text() for entry in stack] for stack in stacks]
+    entries = [entry for stack in stacks for entry in stack if entry]
+    has_printed = any(entry.printed for entry in entries)
+
+    def lead(entry: Entry) -> int:
+        """Values line up on the printed ones if there are any, and else on the decimal point."""
+        return len(value_text(entry) if has_printed else value_text(entry).partition(".")[0])
+
+    width = max(map(lead, entries))
+    cells = [
+        [_entry(each, width - lead(each), notes) if each else Text() for each in stack] for stack in stacks
+    ]
     return _Strip([text(line) for line in header], cells)
 
 
-def _entry(entry: Entry, width: int, notes: dict[str, int]) -> Text:
-    line = text(value_text(entry).rjust(width))
+def _entry(entry: Entry, indent: int, notes: dict[str, int]) -> Text:
+    line = text(" " * indent + value_text(entry))
     if entry.printed:
         line.append(text(f" ({entry.printed})", "dim"))
     if note := footnote(entry):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from regensim.errors import InputError
 from regensim.estimators.ratio import critical_value
 from regensim_experiments.csv_files import read_table
-from regensim_experiments.papers.files import CELLS_FILE
+from regensim_experiments.papers.files import CELLS_FILE, TABLES_FILE, load_paper
 from regensim_experiments.papers.judging import FALSE_ALARM
 from regensim_experiments.papers.published import CellKey
 from regensim_experiments.papers.result import Entry, PaperResult
@@ -19,6 +19,7 @@ class Earlier(NamedTuple):
     value: float
     sd: float
     reruns: float
+    pooled: int
 
 
 class Baseline(NamedTuple):
@@ -37,12 +38,16 @@ def read_baseline(folder: Path, name: str) -> Baseline:
     """From the results of the spec called `name` under `folder`, or from `folder` itself."""
     if (folder / name).is_dir() or not (folder / CELLS_FILE).exists():
         folder /= name
-    records = read_table(folder / CELLS_FILE, numbers=Earlier._fields)
-    needed = ("table", "row", "column", *Earlier._fields)
+    needed = ("table", "row", "column", "value", "sd", "reruns")
+    records = read_table(folder / CELLS_FILE, numbers=needed[3:])
     if absent := [column for column in needed if column not in records.columns]:
         raise InputError(f"{folder / CELLS_FILE} is not a paper's cells: it has no column {absent[0]}")
     rows = ([row[records.columns.index(column)] for column in needed] for row in records.rows)
-    cells = {(table, row, column): Earlier(*numbers) for table, row, column, *numbers in rows}
+    stored = load_paper(folder).entries if (folder / TABLES_FILE).exists() else {}
+    cells = {}
+    for table, row, column, value, sd, reruns in rows:
+        entry = stored.get((table, row, column))
+        cells[table, row, column] = Earlier(value, sd, reruns, entry.pooled if entry else 1)
     if any(cell.reruns == 1 for cell in cells.values()):
         raise InputError(f"{folder} comes from a single rerun, so its values have no standard errors")
     return Baseline(folder, cells)
@@ -50,9 +55,7 @@ def read_baseline(folder: Path, name: str) -> Baseline:
 
 def departures(result: PaperResult, baseline: Baseline, *, every_table: bool = True) -> list[Departure]:
     """Every cell counts, flagged ones included. By chance alone, about 1 seed in 100 has a departure."""
-    ours = {
-        (table.id, entry.row, entry.column): entry for table in result.computed for entry in table.entries
-    }
+    ours = result.entries
     miss = FALSE_ALARM / max(1, sum(cell.reruns > 0 for cell in baseline.cells.values()))
     found = []
     for cell, entry in ours.items():

@@ -23,8 +23,8 @@ class Plan:
     tables: dict[str, list[Case]]
     reruns: dict[Case, int]
 
-    def jobs(self, case: Case) -> list[Job]:
-        return case.study.jobs([Rerun(self.spec.seed, case.key, index) for index in range(self.reruns[case])])
+    def jobs(self, case: Case, reruns: int) -> list[Job]:
+        return case.study.jobs([Rerun(self.spec.seed, case.key, index) for index in range(reruns)])
 
 
 def plan_paper(document: Document, *, tables: Sequence[str] = (), reruns: int | None = None) -> Plan:

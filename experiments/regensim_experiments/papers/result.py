@@ -8,12 +8,13 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 from regensim_experiments.csv_files import Table
+from regensim_experiments.papers.published import CellKey
 
 Verdict = Literal["agrees", "misprint", "unexplained", "fail", ""]
 
 VERDICTS = ("agrees", "misprint", "unexplained", "fail")
 
-_CELL_FIELDS = ("row", "column", "value", "sd", "reruns", "printed", "verdict")
+_CELL_FIELDS = ("value", "sd", "reruns", "printed", "verdict")
 
 
 def row_name(labels: Mapping[str, str]) -> str:
@@ -85,14 +86,17 @@ class PaperResult(_Record):
         return [table for table in self.tables if table.role != "inputs"]
 
     @property
+    def entries(self) -> dict[CellKey, Entry]:
+        """Every cell, by table, row and column. Inputs are not cells."""
+        return {(table.id, each.row, each.column): each for table in self.computed for each in table.entries}
+
+    @property
     def table(self) -> Table:
         """cells.csv."""
         rows = [
-            [table.id, *(getattr(entry, name) for name in _CELL_FIELDS)]
-            for table in self.computed
-            for entry in table.entries
+            [*key, *(getattr(entry, name) for name in _CELL_FIELDS)] for key, entry in self.entries.items()
         ]
-        return Table(("table", *_CELL_FIELDS), rows)
+        return Table(("table", "row", "column", *_CELL_FIELDS), rows)
 
     @property
     def failed(self) -> bool:

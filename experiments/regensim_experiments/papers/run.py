@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from regensim.jobs import JobMapper, JobResult
+from regensim.jobs import Job, JobMapper, JobResult
 from regensim_experiments.manifest import Manifest
 from regensim_experiments.papers.cases import Case
 from regensim_experiments.papers.files import Figures, paper_files
@@ -55,18 +55,34 @@ def _judge(plan: Plan, cells: Mapping[Case, list[Cell]]) -> PaperResult:
 
 
 def run_cases(plan: Plan, mapper: JobMapper) -> tuple[dict[Case, list[Cell]], Figures]:
-    """The cells of each case, and the rows of each figure."""
-    work = {case: plan.jobs(case) for case in plan.reruns}
-    stream = mapper([job for jobs in work.values() for job in jobs])
-    cells, figures = {}, defaultdict[str, list[dict[str, Any]]](list)
+    """The cells of each case, and the rows of each figure.
+
+    Labels are known only once there are cells. So each case's first rerun goes ahead of the rest, and the
+    layouts are tried on it: a mistake in one then costs seconds, not the whole run.
+    """
+    openings = {case: plan.jobs(case, min(count, 1)) for case, count in plan.reruns.items()}
+    work = {case: plan.jobs(case, count) for case, count in plan.reruns.items()}
+    leading = {job.key for jobs in openings.values() for job in jobs}
+    ordered = sorted((job for jobs in work.values() for job in jobs), key=lambda job: job.key not in leading)
+    stream = zip((job.key for job in ordered), mapper(ordered), strict=True)
+    results = dict(islice(stream, len(leading)))
+    cells = {case: _cells(plan, case, _stack(jobs, results)) for case, jobs in openings.items()}
+    for name in plan.tables:
+        table_cells(plan, name, cells)
+    results.update(stream)
+    figures = defaultdict[str, list[dict[str, Any]]](list)
     for case, jobs in work.items():
-        results = _stack(islice(stream, len(jobs)))
-        with plan.document.locating("studies", case.name):
-            cells[case] = list(case.study.cells(results))
-        for figure in case.study.figures(results):
+        stacked = _stack(jobs, results)
+        if len(jobs) > len(openings[case]):
+            cells[case] = _cells(plan, case, stacked)
+        for figure in case.study.figures(stacked):
             figures[figure.name].extend(case.labels | row for row in _rows(figure.columns))
-    next(stream, None)  # Lets the mapper finish, and close what it opened.
     return cells, dict(figures)
+
+
+def _cells(plan: Plan, case: Case, results: JobResult) -> list[Cell]:
+    with plan.document.locating("studies", case.name):
+        return list(case.study.cells(results))
 
 
 def table_cells(plan: Plan, name: str, cells: Mapping[Case, list[Cell]]) -> dict[Place, Cell]:
@@ -85,10 +101,10 @@ def _inputs(case: Case) -> Iterable[Cell]:
     return model_inputs(model.build()) if model else ()
 
 
-def _stack(results: Iterable[JobResult]) -> JobResult:
+def _stack(jobs: list[Job], results: Mapping[str, JobResult]) -> JobResult:
     gathered = defaultdict(list)
-    for result in results:
-        for name, array in result.items():
+    for job in jobs:
+        for name, array in results[job.key].items():
             gathered[name].append(array)
     return {name: np.stack(arrays) for name, arrays in gathered.items()}
 

@@ -118,6 +118,6 @@ VARIANCE = Skewed(1 / 3)
 """A variance or mean square: from chi-square, whose cube root is normal (Wilson-Hilferty), to lognormal."""
 SPREAD = Skewed(2 / 3)
 """The root of such a statistic: a standard deviation, a half-width, or a ratio of two."""
-UNSTABLE_SPREAD = Skewed(0, -1)
+UNSTABLE_SPREAD = Skewed(-1, -1)
 """The spread of a ratio whose denominator can reach 0. Only its reciprocal has light tails."""
-UNSTABLE_VARIANCE = Skewed(0, -1 / 2)
+UNSTABLE_VARIANCE = Skewed(-1 / 2, -1 / 2)

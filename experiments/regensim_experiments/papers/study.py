@@ -75,7 +75,7 @@ class Study(Section):
     reruns: Reruns | None = Field(None, description="Default: the spec's.")
 
     def jobs(self, reruns: list[Rerun]) -> list[Job]:
-        """One job per rerun. A subclass may add jobs for work that the reruns share."""
+        """One job per rerun. A subclass may add jobs for work that they share, under fixed keys."""
         return [Job(f"{rerun.case}/{rerun.index}", self.rerun, (rerun,)) for rerun in reruns]
 
     def rerun(self, rerun: Rerun) -> JobResult:

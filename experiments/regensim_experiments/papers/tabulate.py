@@ -21,13 +21,11 @@ Place = tuple[str, str]
 
 def select(layout: TableSpec, cells: Iterable[Cell]) -> dict[Place, Cell]:
     """The cells that the table shows, in its units, and with only the labels that name their rows."""
+    labelled = [(cell, {label: label_text(value) for label, value in cell.labels.items()}) for cell in cells]
+    _check_labels(layout, [labels for _, labels in labelled])
     sources, chosen = layout.sources, dict[Place, Cell]()
-    known: dict[str, dict[str, None]] = defaultdict(dict)
     origins: dict[Place, dict[str, str]] = {}
-    for cell in cells:
-        labels = {label: label_text(value) for label, value in cell.labels.items()}
-        for label, value in labels.items():
-            known[label][value] = None
+    for cell, labels in labelled:
         key = {label: labels[label] for label in layout.key_labels if label in labels}
         for column, source in sources.items():
             if source.statistic == cell.statistic and layout.admits(labels):
@@ -35,7 +33,6 @@ def select(layout: TableSpec, cells: Iterable[Cell]) -> dict[Place, Cell]:
                     raise InputError(_clash(place, origins[place], labels), ("rows",))
                 chosen[place] = replace(cell, values=cell.values * source.times, labels=key)
                 origins[place] = labels
-    _check_labels(layout, known)
     if not chosen:
         raise InputError("no cell has these labels and columns")
     return chosen
@@ -48,11 +45,21 @@ def _clash(place: Place, first: dict[str, str], second: dict[str, str]) -> str:
     return f"{where}; give the studies labels that tell them apart"
 
 
-def _check_labels(layout: TableSpec, known: Mapping[str, Mapping[str, None]]) -> None:
-    for key, labels in (("rows", layout.rows), ("across", layout.across), ("where", list(layout.where))):
-        for label in labels:
+def _check_labels(layout: TableSpec, offered: list[dict[str, str]]) -> None:
+    known = dict.fromkeys(label for labels in offered for label in labels)
+    for key, named in (("rows", layout.rows), ("across", layout.across), ("where", list(layout.where))):
+        for label in named:
             if label not in known:
-                raise InputError(f"no cell has the label {label}; {suggest(label, known)}", (key,))
+                raise InputError(
+                    f"no cell has the label {label}; {suggest(label, known) if known else 'these cells have none'}",
+                    (key,),
+                )
+    for label, wanted in layout.where.items():
+        values = dict.fromkeys(labels[label] for labels in offered if label in labels)
+        if values.keys().isdisjoint(wanted):
+            raise InputError(
+                f"no cell has {label} {wanted[0]}; {suggest(wanted[0], values)}", ("where", label)
+            )
 
 
 def tabulate(

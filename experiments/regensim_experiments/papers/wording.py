@@ -3,7 +3,6 @@
 import math
 from decimal import Decimal
 
-from regensim.estimators.estimate import round_to_width
 from regensim_experiments.papers.result import Entry
 
 
@@ -15,7 +14,9 @@ def value_text(entry: Entry, value: float | None = None) -> str:
     if entry.printed and abs(value) < 1e9:
         _, digits, exponent = Decimal(entry.printed).as_tuple()
         return f"{value:z.{max(0, -int(exponent)) + (len(digits) < 3)}f}"
-    return round_to_width(value, 3 * entry.std_error)
+    if not entry.reruns or not 1e-4 <= abs(value) < 1e9:
+        return f"{value:z.{4 if entry.reruns else 6}g}"
+    return f"{value:.{max(0, 3 - math.floor(math.log10(abs(value))))}f}"
 
 
 def footnote(entry: Entry) -> str:
