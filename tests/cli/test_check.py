@@ -1,0 +1,129 @@
+"""`regensim check`, and a paper's tables in the terminal."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from regensim_cli.console import out
+from regensim_cli.main import regensim
+from regensim_experiments.specs.bundled import find_spec
+
+EXACT = ("--table", "2", "--table", "3")
+QUICK = {
+    "cycles: 2000\n    replications: 100": "cycles: 20\n    replications: 3",
+    "replications: 250": "replications: 3",
+}
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def command(*arguments):
+    return CliRunner().invoke(regensim, [*arguments, "--jobs", "1"])
+
+
+def edited(changes):
+    text = find_spec("iglehart_lewis").read_text()
+    for old, new in changes.items():
+        assert old in text
+        text = text.replace(old, new)
+    Path("edited.yaml").write_text(text)
+    return "edited.yaml"
+
+
+def test_a_passing_check_prints_its_tally_and_writes_nothing():
+    outcome = command("check", "iglehart_lewis", *EXACT)
+    assert outcome.exit_code == 0
+    assert outcome.stdout == "iglehart_lewis: 140 cells: 140 agrees, 0 misprint, 0 unexplained, 0 fail\n"
+    assert not list(Path().iterdir())
+
+
+def test_a_failing_cell_exits_1_whatever_follows_it_but_a_run_does_not():
+    spec = edited({"[1/2, 1/2, 0, 0, 0]": "[1/4, 3/4, 0, 0, 0]"})
+    outcome = command("check", spec, "iglehart_lewis", *EXACT)
+    assert outcome.exit_code == 1
+    assert "Table 2 r0=2;state=0 mean_cycle_length: printed 8, ours 11.5; fail" in outcome.stdout
+    shown = command("run", spec, *EXACT)
+    assert shown.exit_code == 0
+    assert "11.5 (8) FAIL*1" in shown.stdout
+
+
+def test_a_printed_cell_that_is_not_computed_fails_the_check():
+    outcome = command("check", edited({"guesses: [8, 9]": "guesses: [8]"}), *EXACT)
+    assert outcome.exit_code == 1
+    assert "35 printed but not computed" in outcome.stdout
+
+
+def test_a_baseline_catches_what_the_printed_digits_cannot_and_is_left_as_it_was():
+    assert command("check", edited({}), *EXACT, "--out", "results").exit_code == 0
+    before = {path: path.read_bytes() for path in Path("results").glob("*/*")}
+    assert command("check", "edited.yaml", *EXACT, "--baseline", "results").exit_code == 0
+    assert command("check", "edited.yaml", "--table", "3", "--baseline", "results/edited").exit_code == 0
+    edited({"[1/2, 1/2, 0, 0, 0]": "[0.5001, 0.4999, 0, 0, 0]"})
+    outcome = command("check", "edited.yaml", *EXACT, "--baseline", "results")
+    assert outcome.exit_code == 1
+    assert "departs from the baseline" in outcome.stdout
+    assert ", 0 fail;" in outcome.stdout
+    refused = command("check", "edited.yaml", *EXACT, "--baseline", "results", "--out", "results/../results")
+    assert (refused.exit_code, "overwrite the baseline" in refused.stderr) == (2, True)
+    assert before == {path: path.read_bytes() for path in Path("results").glob("*/*")}
+
+
+def test_the_baseline_holds_flagged_cells_and_notices_lost_ones():
+    spec = edited(QUICK | {"reruns: 20": "reruns: 5"})
+    command("run", spec)
+    cells = Path("results/edited/cells.csv")
+    text, count = re.subn(r"(rho=0.5;mu=0.1,corr_c_z,)-", r"\1", cells.read_text())
+    assert count == 1
+    cells.write_text(text + "9,,gone,1,0,0,,\n")
+    lines = [
+        line
+        for line in command("check", spec, "--baseline", "results").stdout.splitlines()
+        if "departs" in line
+    ]
+    assert [line.split(" departs")[0] for line in lines] == [
+        "Table 1 rho=0.5;mu=0.1 corr_c_z",
+        "Table 9  gone",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["single_server"], "no cells to check"),
+        (["fixed_length"], "names no `published` paper"),
+        (["iglehart_lewis", "--reruns", "2"], "5 reruns or more"),
+        (["iglehart_lewis", "--table", "7"], "no table 7; choose from 1, 2, 3"),
+        (["iglehart_lewis", "--baseline", "."], "cannot read iglehart_lewis/cells.csv"),
+    ],
+)
+def test_a_check_that_could_not_be_made_is_refused(arguments, message):
+    outcome = command("check", *arguments)
+    assert outcome.exit_code == 2
+    assert message in outcome.stderr
+
+
+def test_set_empties_every_verdict_and_too_few_reruns_the_simulated_ones():
+    def verdicts(*arguments):
+        rows = json.loads(command("run", edited(QUICK), "--json", "--reruns", "1", *arguments).stdout)
+        return {(row["reruns"] > 0, row["verdict"]) for row in rows}
+
+    assert verdicts("--seed", "4") == {(True, ""), (False, "agrees"), (False, "misprint")}
+    assert verdicts("--set", "studies.half_load.cycles=50") == {(True, ""), (False, "")}
+
+
+@pytest.mark.parametrize("width", [40, 80, 120])
+def test_tables_fit_the_terminal_and_show_every_printed_number_whole(monkeypatch, width):
+    monkeypatch.setattr(out, "_width", width)
+    shown = command("run", edited(QUICK), "--reruns", "5").stdout
+    *lines, tally = shown.splitlines()
+    assert max(map(len, lines)) <= width
+    assert tally.startswith("edited: 212 cells: ")
+    assert "*1 misprint: Printed without" in shown
+    if width >= 80:
+        assert len(re.findall(r"\d \(-?[\d.]+\)", shown)) == 210
