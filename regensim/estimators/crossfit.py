@@ -15,8 +15,11 @@ from regensim.estimators.ratio import ratio_residuals
 
 _FOLDS = 6
 _ROWS_PER_CONTROL = 3
-_RIDGES = (1e-11, 3e-3)
-"""Added to a correlation matrix. The first only breaks collinearity; the second shrinks weak directions."""
+"""With fewer rows than this, only a shrunken fit is tried."""
+_LEAST_RIDGE = 1e-11
+"""Added to the controls' correlation matrix merely to break collinearity."""
+_SHRINKAGE = 0.1
+"""The ridge of a shrunken fit, per control per row."""
 _LEAST_GAIN = 1.05
 """A candidate must beat the simpler ones by this factor, so that luck alone seldom selects it."""
 
@@ -29,56 +32,75 @@ class Controlled(NamedTuple):
     controls_used: Ints
 
 
-def apply_controls(sums: Floats, lengths: Floats, controls: Floats, tiers: Sequence[int] = ()) -> Controlled:
+def apply_controls(
+    sums: Floats, lengths: Floats, controls: Floats, tiers: Sequence[int] = (), bandwidth: int | None = None
+) -> Controlled:
     """Subtract from the top and bottom of each ratio what zero-mean `controls` predict of them.
 
     `sums` and `lengths` are (series, rows) and `controls` is (controls, rows), the most promising first.
     `tiers` lists how many leading controls to try; by default, all. Each series takes the tier and
-    shrinkage with the least error on held-out rows, or stays crude if none pays. The rows must be nearly
-    independent and the controls must have finite variances. Pass the result to `ratio`.
+    shrinkage with the least error on held-out rows, or stays crude if none pays. The controls must have
+    finite variances. Pass the result to `ratio`.
+
+    Where a control acts on later rows as well as its own, give a `bandwidth`: the fit then uses only that
+    many of the slowest cosine components of the rows, to which a delay makes little difference.
     """
     series, rows = sums.shape
     best = Controlled(sums.copy(), np.broadcast_to(lengths, sums.shape).copy(), np.zeros(series, np.int64))
-    most = min(len(controls), max(rows - rows // _FOLDS - 1, 0) // _ROWS_PER_CONTROL)
-    counts = sorted({min(count, most) for count in tiers or [most]} - {0})
-    if not counts or rows < 2 * _FOLDS:
+    if rows < 2 * _FOLDS or not len(controls):
         return best
+    folds = _Folds(rows, bandwidth)
+    counts = sorted({min(count, len(controls), 2 * folds.size) for count in tiers or [len(controls)]} - {0})
     crude = np.concatenate([best.sums, best.lengths])
-    least_error = _squared_error(best.sums, best.lengths)
-    for count, predicted in _held_out_predictions(crude, controls[: counts[-1]], counts):
+    least_error = folds.squared_error(best.sums, best.lengths)
+    for count, predicted in _held_out_predictions(crude, controls[: counts[-1]], counts, folds):
         tops, bottoms = np.split(crude - predicted, 2)
-        error = _squared_error(tops, bottoms)
+        error = folds.squared_error(tops, bottoms)
         better = (error * _LEAST_GAIN < least_error) & (bottoms.sum(axis=1) > 0)
         best.sums[better], best.lengths[better] = tops[better], bottoms[better]
         best.controls_used[better], least_error[better] = count, error[better]
     return best
 
 
-def _squared_error(sums: Floats, lengths: Floats) -> Floats:
-    return np.square(ratio_residuals(sums, lengths)[1]).sum(axis=-1)
+class _Folds:
+    """Consecutive parts of the rows, each reduced to its share of the bandwidth."""
+
+    def __init__(self, rows: int, bandwidth: int | None) -> None:
+        self.spans = [slice(*ends) for ends in pairwise(np.arange(_FOLDS + 1) * rows // _FOLDS)]
+        self.size = min(bandwidth or rows, rows)
+        lengths = {span.stop - span.start for span in self.spans} if self.size < rows else ()
+        self._bases = {length: _cosines(length, self.size // _FOLDS) for length in lengths}
+
+    def split(self, rows: Floats) -> list[Floats]:
+        parts = [rows[:, span] for span in self.spans]
+        return [part @ self._bases[part.shape[1]] for part in parts] if self._bases else parts
+
+    def squared_error(self, sums: Floats, lengths: Floats) -> Floats:
+        return np.square(np.hstack(self.split(ratio_residuals(sums, lengths)[1]))).sum(axis=1)
+
+
+def _cosines(length: int, count: int) -> Floats:
+    basis = np.cos(np.outer(np.arange(length) + 0.5, np.arange(count) * np.pi / length))
+    return basis / np.linalg.norm(basis, axis=0)
 
 
 def _held_out_predictions(
-    targets: Floats, controls: Floats, counts: Sequence[int]
+    targets: Floats, controls: Floats, counts: Sequence[int], folds: _Folds
 ) -> Iterator[tuple[int, Floats]]:
     """For each number of controls and each ridge, slope times control, with the slope from other folds."""
-    rows = controls.shape[1]
-    edges = np.arange(_FOLDS + 1) * rows // _FOLDS
-    folds = [slice(start, end) for start, end in pairwise(edges)]
-    norms = np.sqrt(np.square(controls).sum(axis=1, keepdims=True))
-    scaled = controls / np.where(norms > 0, norms, 1)
-    centred = targets - targets.mean(axis=1, keepdims=True)
-
-    def of_other_folds(left: Floats, right: Floats) -> Floats:
-        products = np.stack([left[:, fold] @ right[:, fold].T for fold in folds])
-        return products.sum(axis=0) - products
-
-    ones = np.ones((1, rows))
-    control_means = of_other_folds(scaled, ones) / of_other_folds(ones, ones)
-    gram = of_other_folds(scaled, scaled) - control_means * of_other_folds(ones, scaled)
-    cross = of_other_folds(scaled, centred) - control_means * of_other_folds(ones, centred)
+    # The first regressor is the intercept.
+    regressors = folds.split(np.vstack([np.ones(controls.shape[1]), controls]))
+    responses = folds.split(targets - targets.mean(axis=1, keepdims=True))
+    norms = np.linalg.norm(np.hstack(regressors), axis=1, keepdims=True)
+    norms[norms == 0] = 1
+    regressors = [part / norms for part in regressors]
+    gram = np.stack([part @ part.T for part in regressors])
+    cross = np.stack([part @ response.T for part, response in zip(regressors, responses, strict=True)])
+    gram, cross = gram.sum(axis=0) - gram, cross.sum(axis=0) - cross
     for count in counts:
-        for ridge in _RIDGES:
-            slopes = np.linalg.solve(gram[:, :count, :count] + ridge * np.eye(count), cross[:, :count])
-            parts = [slope.T @ scaled[:count, fold] for slope, fold in zip(slopes, folds, strict=True)]
-            yield count, np.concatenate(parts, axis=1)
+        shrunken = _SHRINKAGE * count / folds.size
+        for ridge in (_LEAST_RIDGE, shrunken) if count * _ROWS_PER_CONTROL < folds.size else (shrunken,):
+            penalised = gram[:, : count + 1, : count + 1] + np.diag([0] + [ridge] * count)
+            slopes = np.linalg.solve(penalised, cross[:, : count + 1]) / norms[: count + 1]
+            parts = zip(slopes, folds.spans, strict=True)
+            yield count, np.hstack([slope[1:].T @ controls[:count, span] for slope, span in parts])

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from regensim.arrays import Floats
-from regensim.estimators.batches import regroup
 from regensim.estimators.crossfit import apply_controls
 from regensim.estimators.quantiles import quantiles_of
 from regensim.steady.collect import Plan
@@ -44,12 +43,13 @@ class Reading:
 
 
 class Reader:
-    """Reads one model's table, regrouped into `rows` rows, on which the controls are fitted."""
+    """Reads one model's table, fitting the controls on `bandwidth` components of its rows, or on all."""
 
-    def __init__(self, plan: Plan, table: RowTable, rows: int, memory: int, confidence: float) -> None:
+    def __init__(
+        self, plan: Plan, table: RowTable, bandwidth: int | None, memory: int, confidence: float
+    ) -> None:
         self._plan, self._simulator, self._table = plan, plan.simulator, table
-        self._rows, self._confidence = rows, confidence
-        self._controls = regroup(table["controls"], rows)
+        self._bandwidth, self._confidence = bandwidth, confidence
         self._stretches = max(table["counts"][OBSERVATIONS].sum() / memory, 1.0)
         # The rule of three: what no independent stretch showed may still fill this share of them.
         self._unseen_share = min(-math.log1p(-confidence) / self._stretches, 1.0)
@@ -69,10 +69,9 @@ class Reader:
         return readings
 
     def _ratios(self, sums: Floats, lengths: Floats, *, controlled: bool = True) -> list[Reading]:
-        sums, lengths = regroup(sums, self._rows), regroup(lengths, self._rows)
         crude_values, crude = error_shares(sums, lengths)
-        controls = self._controls if controlled else self._controls[:0]
-        tops, bottoms, used = apply_controls(sums, lengths, controls, self._simulator.tiers)
+        controls = self._table["controls"][: None if controlled else 0]
+        tops, bottoms, used = apply_controls(sums, lengths, controls, self._simulator.tiers, self._bandwidth)
         values, shares = error_shares(tops, bottoms)
         independent = self._plan.method != "batch_means"
         readings = []

@@ -24,7 +24,9 @@ _SHORTEST_JOB, _LONGEST_JOB = 2**18, 2**24
 _JOBS_PER_ROUND, _MOST_JOBS_PER_ROUND = 32, 4096
 _LONGEST_BRIEF_ROUND = 2**26
 _WARM_UPS_PER_JOB, _WARM_UPS_PER_REPLICATION = 32, 8
-_MEMORIES_PER_FITTED_ROW = 12
+_FEWEST_ROWS, _ROWS_PER_CONTROL, _MOST_ROWS = 512, 24, 3072
+"""Bounds on a full table. Just after a merge it holds half as many."""
+_LEAST_BANDWIDTH = 96
 
 
 class Round(NamedTuple):
@@ -62,7 +64,8 @@ class Rounds:
             for simulator, pilot, pace in zip(simulators, pilots, paces, strict=True)
         ]
         self._controls = max(max(simulator.tiers, default=0) for simulator in simulators)
-        self._tables = [RowTable(2048 if self._controls > 64 else 1024) for _ in simulators]
+        most_rows = min(max(_ROWS_PER_CONTROL * self._controls, _FEWEST_ROWS), _MOST_ROWS)
+        self._tables = [RowTable(most_rows) for _ in simulators]
         for table, simulator, pilot in zip(self._tables, simulators, pilots, strict=True):
             table.spent = simulator.spent + pilot.spent
         self.length = 0
@@ -98,13 +101,14 @@ class Rounds:
         return True
 
     def read(self) -> list[list[Reading]]:
-        """Each model's readings. Correlated rows must be long for the controls to be fitted well on them."""
-        memory, rows = self._choice.memory, self._tables[0].most_rows
+        """Each model's readings."""
+        memory, bandwidth = self._choice.memory, None
         if self._choice.method == "batch_means":
-            long_rows = self.length // (_MEMORIES_PER_FITTED_ROW * memory)
-            rows = max(long_rows, 4 * self._controls, FEWEST_BATCHES * ROWS_PER_BATCH)
-        pairs = zip(self.plans, self._tables, strict=True)
-        return [Reader(plan, table, rows, memory, self._request.confidence).read() for plan, table in pairs]
+            # Slower components show more of a control's effect, but many controls need many components.
+            memories = self.length // memory
+            bandwidth = max(memories // 8, min(memories // 2, 5 * self._controls // 2), _LEAST_BANDWIDTH)
+        confidence, pairs = self._request.confidence, zip(self.plans, self._tables, strict=True)
+        return [Reader(plan, table, bandwidth, memory, confidence).read() for plan, table in pairs]
 
     def _lay_out(self, wanted: int) -> Round | None:
         left, warm_up = self._request.budget - max(self.spent), self._choice.warm_up

@@ -53,6 +53,11 @@ class Simulator(ABC):
     @abstractmethod
     def open(self, streams: Streams) -> Path: ...
 
+    def sums_and_lengths(self, rows: Floats) -> tuple[Floats, Floats]:
+        """The top and the bottom of each measure's ratio, as (measures, rows), from raw rows."""
+        tops, bottoms = np.split(self.readout[ARRIVALS + 1 :] @ rows[:, : self.readout.shape[1]].T, 2)
+        return tops[:-1], bottoms[:-1]
+
     def hides_regimes(self, rows_seen: Floats) -> bool:
         """Whether rules that seldom or never applied could matter, like those of a room that never filled.
 
