@@ -114,6 +114,15 @@ class NetworkPath:
         self.observations = int(self._run["completions"])
         return stop == records.REGENERATED
 
+    def skip(self, counts: Ints) -> None:
+        """Throw away this many variates of each source."""
+        reading, ends = self.state.sources["next"], self.state.sources["low"] + _RESERVE
+        while counts.any():
+            step = np.minimum(counts, ends - reading)
+            reading += step.astype(reading.dtype)
+            counts = counts - step
+            self._refill()
+
     def take(self) -> Floats:
         """The row of sums since the last one was taken. `name_sums` names its parts."""
         row, now = self._sums.copy(), self._run["now"]

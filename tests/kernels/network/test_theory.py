@@ -1,0 +1,191 @@
+"""Long plain runs against queueing theory, and against Ciw where there is no formula."""
+
+import math
+
+import ciw
+import numpy as np
+import pytest
+
+from regensim.distributions import Deterministic, Exponential, Gamma, Lognormal, Uniform, Weibull
+from regensim.estimators.ratio import ratio
+from regensim.kernels.network.path import Watch, name_sums
+from regensim.kernels.network.records import NUMBER, QUEUE_LENGTH
+from regensim.models.network import CustomerClass, Limit, Station, Step
+from support.exact import exact
+from support.networks import ERRORS, assert_near, batch_means, closed_network, open_network, started
+
+UNIT = Exponential(1)
+
+
+def assert_exact(network, *names):
+    assert_near(network, dict(zip(names, exact(network, *names), strict=True)))
+
+
+@pytest.mark.parametrize(("servers", "room", "offered"), [(1, 3, 0.9), (3, 4, 3.5), (4, 0, 3.0)])
+def test_finite_markovian_queue(servers, room, offered):
+    present = np.arange(servers + room + 1)
+    law = np.cumprod([1.0, *(offered / np.minimum(present[1:], servers))])
+    law /= law.sum()
+    admitted, waiting = offered * (1 - law[-1]), law @ np.maximum(present - servers, 0)
+    assert_near(
+        open_network(Exponential(1 / offered), a=Station(service=UNIT, servers=servers, waiting_room=room)),
+        {
+            "loss": law[-1],
+            "number": law @ present,
+            "wait": waiting / admitted,
+            "throughput": admitted,
+            "utilization": admitted / servers,
+        },
+    )
+
+
+@pytest.mark.parametrize(
+    "service", [Deterministic(0.7), Weibull(3, 0.8), Lognormal(-0.8, 0.9), Gamma(0.5, 1.2)]
+)
+def test_pollaczek_khinchine(service):
+    wait = service.moment(2) / (2 * (1 - service.mean))
+    assert_near(
+        open_network(UNIT, a=Station(service=service)), {"wait": wait, "sojourn": wait + service.mean}
+    )
+
+
+def test_jackson_network_with_feedback_and_a_delay():
+    network = open_network(
+        UNIT,
+        to={"a": 0.7, "b": 0.3},
+        a=Station(service=Exponential(0.5), next={"a": 0.1, "b": 0.5, "c": 0.4}),
+        b=Station(service=Exponential(2), servers=3, next={"a": 0.2, "exit": 0.8}),
+        c=Station(service=Uniform(1, 5), servers=math.inf, next={"b": 0.5, "exit": 0.5}),
+    )
+    assert_exact(
+        network, "sojourn", "wait", "number", "a.wait", "b.queue_length", "b.utilization", "c.number"
+    )
+
+
+def test_closed_network_against_mean_value_analysis():
+    network = closed_network(
+        12,
+        a=Station(service=Weibull(1.5, 20), servers=math.inf, next="b"),
+        b=Station(service=Exponential(0.5), next={"a": 0.25, "c": 0.5, "d": 0.25}),
+        c=Station(service=Exponential(2), servers=2, next="b"),
+        d=Station(service=Exponential(1.5), next="b"),
+    )
+    assert_exact(network, "sojourn", "throughput", "number", "b.utilization", "c.wait", "d.number")
+
+
+def test_priorities_against_cobham():
+    laws = {"urgent": Uniform(0, 2), "normal": Exponential(0.6)}
+    classes = {
+        name: CustomerClass(share=share, priority=priority, route=[Step(station="a", service=laws[name])])
+        for name, share, priority in (("urgent", 0.25, 1), ("normal", 0.75, 2))
+    }
+    residual = (0.25 * laws["urgent"].moment(2) + 0.75 * laws["normal"].moment(2)) / 2
+    assert_near(
+        open_network(UNIT, to=None, classes=classes, a=Station()),
+        {"urgent.wait": residual / 0.75, "normal.wait": residual / (0.75 * 0.3), "urgent.throughput": 0.25},
+    )
+
+
+def test_a_limit_of_one_makes_a_line_into_a_single_server():
+    first, second = Exponential(0.3), Uniform(0.2, 0.6)
+    network = open_network(
+        UNIT,
+        a=Station(service=first, next="b"),
+        b=Station(service=second),
+        limits=[Limit(stations=["a", "b"], size=1)],
+    )
+    assert_near(network, {"wait": (first.variance + second.variance + 0.7**2) / (2 * 0.3), "b.wait": 0})
+
+
+def test_two_stations_with_no_buffer_between_them_pass_two_thirds():
+    network = closed_network(
+        5,
+        a=Station(service=UNIT, next="b"),
+        b=Station(service=UNIT, waiting_room=0, when_full="block", next="a"),
+    )
+    assert_near(network, {"throughput": 2 / 3, "a.utilization": 2 / 3})
+
+
+def test_littles_law_holds_between_the_sums_and_the_levels_seen():
+    network = open_network(
+        Exponential(1.6),
+        a=Station(service=Uniform(0, 1.2), next="b"),
+        b=Station(service=UNIT, waiting_room=1, when_full="block", next="c"),
+        c=Station(service=Gamma(2, 0.8), servers=2),
+        limits=[Limit(stations=["b", "c"], size=4)],
+    )
+    path, wiring = started(network, watches=[Watch(NUMBER), Watch(QUEUE_LENGTH, 0), Watch(NUMBER, 0)])
+    path.restart(last_arrival=5000)
+    path.advance(10**9)
+    areas = [values @ weights for values, weights in path.take_samples()]
+    sums = name_sums(path.take(), wiring)
+    first = sums.nodes[0]
+    assert first["blocked"] > 0 < sums.nodes["gate"][1]
+    stay = first["wait"] + first["service"] + first["blocked"]
+    assert areas == pytest.approx([sums.classes["sojourn"][0], first["wait"], stay])
+
+
+def ciw_estimates(network, horizon):
+    """Batch means of each station's wait and stay, from Ciw's records of the same network."""
+
+    def law(ours):
+        if isinstance(ours, Uniform):
+            return ciw.dists.Uniform(ours.low, ours.high)
+        return ciw.dists.Exponential(1 / ours.mean)
+
+    names, stations = list(network.stations), list(network.stations.values())
+    ciw.seed(1)
+    simulation = ciw.Simulation(
+        ciw.create_network(
+            arrival_distributions=[law(network.arrivals[0].interarrival)] + [None] * (len(names) - 1),
+            service_distributions=[law(station.service) for station in stations],
+            number_of_servers=[station.servers for station in stations],
+            queue_capacities=[station.capacity - station.servers for station in stations],
+            routing=[[float((station.next or {}).get(name, 0)) for name in names] for station in stations],
+        )
+    )
+    simulation.simulate_until_max_time(horizon)
+    records = simulation.get_all_records(only=["service"])
+    node, left, wait, stay = np.array(
+        [
+            (each.node, each.exit_date, each.waiting_time, each.exit_date - each.arrival_date)
+            for each in records
+        ]
+    ).T
+    batch, found = (left * 41 / horizon).astype(int), {}
+    for number, name in enumerate(names, 1):
+        here = node == number
+        visits, *totals = (np.bincount(batch[here], each, 41)[1:] for each in (None, wait[here], stay[here]))
+        found |= {f"{name}.wait": ratio(totals[0], visits), f"{name}.sojourn": ratio(totals[1], visits)}
+        found[f"{name}.throughput"] = ratio(visits, horizon / 41)
+    return found
+
+
+def blocks(service, room, **options):
+    return Station(service=service, waiting_room=room, when_full="block", **options)
+
+
+BLOCKING = {
+    "line": open_network(
+        UNIT,
+        a=blocks(Uniform(0.2, 1), 4, next={"b": 1}),
+        b=blocks(Exponential(1.4), 1, servers=2, next={"c": 1}),
+        c=blocks(Uniform(0.1, 1.5), 0),
+    ),
+    "split and merge": open_network(
+        Exponential(0.8),
+        a=blocks(Exponential(0.9), 2, servers=2, next={"b": 0.5, "c": 0.3, "exit": 0.2}),
+        b=blocks(Uniform(0.5, 1.5), 1, next={"d": 1}),
+        c=blocks(Exponential(1.5), 1, next={"d": 1}),
+        d=blocks(Exponential(0.8), 0),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", BLOCKING)
+def test_blocking_networks_against_ciw(name):
+    theirs = ciw_estimates(BLOCKING[name], 10_000)
+    values, errors = batch_means(BLOCKING[name], list(theirs))
+    for (measure, other), value, error in zip(theirs.items(), values, errors, strict=True):
+        assert abs(value - other.value) <= ERRORS * math.hypot(error, other.std_error) + 1e-9, measure
+        assert other.std_error <= 0.05 * value + 1e-9, measure
