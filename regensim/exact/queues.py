@@ -99,8 +99,7 @@ def queue_laws(queue: Queue) -> Laws:
     rate, poisson = 1 / queue.interarrival.mean, is_exponential(queue.interarrival)
     if queue.servers == math.inf:
         laws = mean_laws(rate, queue.service.mean, math.inf, 0.0) | _never_waiting(queue)
-        if poisson:
-            offered = rate * queue.service.mean
+        if poisson and (offered := rate * queue.service.mean) < _MOST_PLACES:
             laws["number"] = deferred(offered, lambda: discrete_law(*poisson_terms(offered)[::-1]))
         return laws
     if queue.waiting_room is not None:
@@ -193,7 +192,7 @@ def _general_service(queue: Queue) -> Laws:
         return wait(s) + service(s) * (1 - s * wait(s))
 
     def tail(transform: Transform, at_zero: float) -> Tail:
-        return lambda time: invert(transform, time) if time > 1e-100 else at_zero
+        return lambda time: invert(transform, laws["sojourn"].mean, time) if time > 1e-100 else at_zero
 
     return _with_tails(laws, wait=tail(wait, load), sojourn=tail(sojourn, 1.0))
 

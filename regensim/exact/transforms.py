@@ -19,6 +19,10 @@ from regensim.distributions import (
 Transform = Callable[[Any], Any]
 """s -> the integral of exp(-s x) P(X > x) dx, which is (1 - E exp(-s X)) / s without the cancellation."""
 
+_LEAST_TAIL = 1e-7
+_FARTHEST = 200
+"""In means. Rounding in the series grows with the distance, and far enough out is all that there is."""
+
 
 def is_exponential(law: Distribution) -> bool:
     """Whether the law is exponential, under that name or another."""
@@ -35,8 +39,15 @@ def smooth_transform(law: Distribution) -> Transform | None:
         phases = list(zip(law.means, law.probabilities, strict=True))
         return lambda s: sum(probability * mean / (1 + s * mean) for mean, probability in phases)
     if isinstance(law, Gamma):
-        return lambda s: -np.expm1(-law.shape * np.log1p(s * law.scale)) / s
+        return lambda s: -np.expm1(-law.shape * _log1p(s * law.scale)) / s
     return None
+
+
+def _log1p(z: Any) -> Any:
+    """NumPy's own loses the real part of a small complex argument."""
+    if not np.iscomplexobj(z):
+        return np.log1p(z)
+    return np.log1p(z.real * (2 + z.real) + z.imag**2) / 2 + 1j * np.arctan2(z.imag, 1 + z.real)
 
 
 def real_transform(law: Distribution) -> Transform:
@@ -59,16 +70,18 @@ def real_transform(law: Distribution) -> Transform:
     return integral
 
 
-def invert(transform: Transform, x: float) -> float:
+def invert(transform: Transform, mean: float, x: float) -> float:
     """A tail probability at x > 0 from its transform, by Abate and Whitt's Euler summation.
 
     The absolute error is about 1e-10. The result is NaN if two lengths of the series disagree, or if it
     is so small that the error would show.
     """
+    if x > _FARTHEST * mean:
+        return math.nan
     damping, terms, averaged = 23.0, 400, 16
     k = np.arange(terms)
     series = (-1.0) ** k * transform((damping + 2j * np.pi * k) / (2 * x)).real
     partial = (np.cumsum(series) - series[0] / 2) * math.exp(damping / 2) / x
     weights = np.array([math.comb(averaged, j) for j in range(averaged + 1)]) / 2**averaged
     short, long = (weights @ partial[end - averaged - 1 : end] for end in (terms // 2, terms))
-    return float(long) if abs(long - short) < 1e-8 and long > 1e-7 else math.nan
+    return float(long) if abs(long - short) < 1e-8 and long > _LEAST_TAIL else math.nan

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from regensim.errors import RegensimError
 from regensim.exact.chains import stationary
 from regensim.exact.laws import Law, discrete_law
@@ -17,10 +19,9 @@ from regensim.steady.request import Model
 def exact_values(model: Model, measures: Sequence[Measure]) -> list[float]:
     """One number per measure: NaN if theory has none, the model has no steady state, or it is too large."""
     try:
-        values = [
-            _statistic(law, measure) for law, measure in zip(_laws(model, measures), measures, strict=True)
-        ]
-    except (RegensimError, OverflowError):
+        with np.errstate(all="ignore"):  # What overflows comes out as NaN.
+            values = list(map(_statistic, _laws(model, measures), measures))
+    except (RegensimError, ArithmeticError):
         return [math.nan] * len(measures)
     return [float(value) if math.isfinite(value) else math.nan for value in values]
 

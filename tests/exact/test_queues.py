@@ -117,6 +117,15 @@ def test_erlang_service_matches_the_chain_of_its_phases():
         assert exact(queue, f"p{100 * (1 - tail):.10f}({quantity})") == pytest.approx(2.5)
 
 
+@pytest.mark.parametrize("load", [0.01, 0.9, 0.99])
+def test_inversion_meets_the_closed_form_as_service_becomes_exponential(load):
+    names = ["p99.5(wait)", "p90(sojourn)", "prob(wait > 3)"]
+    nearly = poisson_queue(load, Gamma(1 + 1e-12, 1))
+    assert exact(nearly, *names) == pytest.approx(
+        exact(poisson_queue(load, Exponential(1)), *names), rel=1e-5
+    )
+
+
 def test_hyperexponential_service_has_a_tail_that_integrates_to_its_mean():
     queue = poisson_queue(0.5, Hyperexponential((0.5, 3.0), (0.8, 0.2)))
     area, _ = integrate.quad(lambda time: exact(queue, f"prob(wait > {time})"), 0, 65)
@@ -165,6 +174,7 @@ def test_flow_facts_hold_for_any_law_and_the_rest_is_unknown():
         (poisson_queue(1.2, Exponential(1)), "utilization"),
         (poisson_queue(0.5, Uniform(0, 2), waiting_room=3), "throughput"),
         (poisson_queue(0.5, Uniform(0, 2)), "p90(wait)"),
+        (poisson_queue(0.8, Gamma(2, 0.5)), "prob(wait > 1e300)"),
         (poisson_queue(0.1, FromScipy("pareto", (("b", 1.5),))), "wait"),
         (Queue(interarrival=Uniform(0, 2), service=Exponential(1), waiting_room=0), "loss"),
         (Queue(interarrival=FromScipy("poisson", (("mu", 2),)), service=Exponential(1)), "wait"),
