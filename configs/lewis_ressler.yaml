@@ -54,7 +54,8 @@ tables:
     note: >-
       true_mse averages (mean - 10)^2 over the reruns, and true_mse_pct divides it by that of the crude
       estimate at n = 5000. The paper's 10% is for the controlled estimate at M = 8, ridge, d = 1. mse is
-      the paper's estimate from one run, which counts the variance twice.
+      the paper's estimate from one run, which counts the variance twice. Sixty reruns fix a true MSE to about
+      20%; cells.csv has each standard error.
     studies: [long_run]
-    rows: [estimator, n, M, fit, d]
+    rows: [estimator, method, n, M, fit, d]
     columns: [true_mse, true_mse_pct, mse]
