@@ -1,0 +1,60 @@
+"""Measure speed and scale, and print the results as Markdown.
+
+A missed target is marked in its table. The exit status is 1 only if some run gave a wrong answer.
+"""
+
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+from threadpoolctl import threadpool_limits
+
+sys.path.pop(0)
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from speed.answers import WrongAnswerError
+from speed.hardware import hardware
+from speed.throughput import PEERS, throughput
+from speed.timing import FULL, QUICK
+from workloads import WORKLOADS
+
+PARTS = ("throughput",)
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
+@click.option(
+    "--workload",
+    "keys",
+    multiple=True,
+    default=list(WORKLOADS),
+    type=click.Choice(list(WORKLOADS)),
+    help="Only this workload, in throughput, interval and controls. May be repeated.",
+)
+@click.option(
+    "--peer",
+    "peers",
+    multiple=True,
+    default=list(PEERS),
+    type=click.Choice(list(PEERS), case_sensitive=False),
+    help="Only this peer, in throughput. May be repeated.",
+)
+@click.option("--quick", is_flag=True, help="Short runs, to try the benchmarks out. Not for figures.")
+def main(parts: Sequence[str], keys: Sequence[str], peers: Sequence[str], quick: bool) -> None:
+    scale = QUICK if quick else FULL
+    measure = {
+        "throughput": lambda: throughput(scale, keys, peers),
+    }
+    click.echo(hardware(shlex.join(["python", "benchmarks/speed", *sys.argv[1:]])))
+    try:
+        with threadpool_limits(1):  # Idle BLAS threads spin, which would count as CPU time.
+            for part in parts or PARTS:
+                click.echo(measure[part]())
+    except WrongAnswerError as error:
+        raise click.ClickException(str(error)) from None
+
+
+if __name__ == "__main__":
+    main(prog_name="python benchmarks/speed")

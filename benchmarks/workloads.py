@@ -1,0 +1,126 @@
+"""The models that the benchmarks share, each as the `model` block of a spec."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from regensim.steady.request import Model
+from regensim_experiments.specs.document import load_document
+from regensim_experiments.specs.estimation import EstimationSpec
+
+Spec = dict[str, Any]
+
+
+def build(spec: Spec) -> Model:
+    return load_document({"model": spec}).validate(EstimationSpec).model.build()
+
+
+def exponential(mean: float) -> Spec:
+    return {"dist": "exponential", "mean": mean}
+
+
+def weibull(shape: float, mean: float) -> Spec:
+    return {"dist": "weibull", "shape": shape, "mean": mean}
+
+
+def mmc(load: float = 0.9, servers: int = 1) -> Spec:
+    """The M/M/c queue, with a mean service time of 1."""
+    interarrival = exponential(1 / (load * servers))
+    return {"kind": "queue", "interarrival": interarrival, "service": exponential(1), "servers": servers}
+
+
+def tandem(stations: int, service: Spec) -> Spec:
+    """Single servers in a line, fed by Poisson arrivals at rate 1."""
+    names = [f"s{index}" for index in range(stations)]
+    return {
+        "kind": "network",
+        "arrivals": {"interarrival": exponential(1), "to": names[0]},
+        "stations": {
+            name: {"service": service, "next": following}
+            for name, following in zip(names, [*names[1:], "exit"], strict=True)
+        },
+    }
+
+
+def mesh(stations: int, load: float = 0.7) -> Spec:
+    """A ring of single servers with Weibull times. Customers enter anywhere, and branch or leave at each."""
+    names = [f"s{index}" for index in range(stations)]
+    return {
+        "kind": "network",
+        "arrivals": {"interarrival": exponential(5 / stations), "to": dict.fromkeys(names, 1 / stations)},
+        "stations": {
+            name: {
+                "service": weibull(1.5, load),
+                "next": {names[(index + 1) % stations]: 0.5, names[(index + 3) % stations]: 0.3, "exit": 0.2},
+            }
+            for index, name in enumerate(names)
+        },
+    }
+
+
+def irish_q1() -> Spec:
+    """Irish's closed network Q1 with service A and routing P1: 25 terminals, a CPU and four disks."""
+    fast, slow = ({"service": law, "next": "cpu"} for law in (weibull(5.6476, 1.39), weibull(2.61249, 12.5)))
+    routing = {"terminals": 0.2, "disk1": 0.36, "disk2": 0.36, "disk3": 0.04, "disk4": 0.04}
+    return {
+        "kind": "network",
+        "population": {"size": 25, "at": "terminals"},
+        "stations": {
+            "terminals": {"service": weibull(1.46824, 100), "servers": "infinite", "next": "cpu"},
+            "cpu": {"service": exponential(1), "next": routing},
+            "disk1": fast,
+            "disk2": fast,
+            "disk3": slow,
+            "disk4": slow,
+        },
+    }
+
+
+def job_shop() -> Spec:
+    """Kim's job shop: three types of job, each with its route through six groups of machines."""
+
+    def job(share: float, **means: float) -> Spec:
+        route = [{"station": name, "service": exponential(mean)} for name, mean in means.items()]
+        return {"share": share, "route": route}
+
+    machines = {"cast": 14, "lathe": 5, "plane": 4, "drill": 8, "shape": 16, "polish": 4}
+    return {
+        "kind": "network",
+        "arrivals": {"interarrival": exponential(9.6)},
+        "stations": {name: {"servers": count} for name, count in machines.items()},
+        "classes": {
+            "a": job(0.24, cast=125, plane=35, lathe=20, polish=60),
+            "b": job(0.44, shape=105, drill=90, lathe=65),
+            "c": job(0.32, cast=235, shape=250, drill=50, plane=30, polish=25),
+        },
+    }
+
+
+def dense_chain(states: int = 100) -> Spec:
+    """A chain that can jump from any state to any other. The reward is the number of the state."""
+    transitions = np.random.default_rng(0).dirichlet(np.ones(states), states)
+    return {"kind": "chain", "transitions": transitions.tolist()}
+
+
+@dataclass(frozen=True)
+class Workload:
+    """A model with the measure that is asked of it."""
+
+    title: str
+    spec: Spec
+    measure: str
+
+    @cached_property
+    def model(self) -> Model:
+        return build(self.spec)
+
+
+WORKLOADS = {
+    "mm1": Workload("M/M/1 at load 0.9", mmc(), "wait"),
+    "shop": Workload("Kim's job shop", job_shop(), "sojourn"),
+    "q1": Workload("Irish's Q1", irish_q1(), "sojourn"),
+    "chain": Workload("Dense 100-state chain", dense_chain(), "reward"),
+    "mesh": Workload("50-station network", mesh(50), "sojourn"),
+}
