@@ -1,34 +1,44 @@
 """Estimates on the terminal."""
 
 import math
+import textwrap
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from rich.cells import cell_len
 from rich.table import Table
 
 from regensim.estimators.estimate import Estimate, round_to_width
 from regensim_cli.console import new_table, out, text, warn
 
+Cell = Callable[[Estimate], str]
+
 
 class Row(NamedTuple):
-    """An estimate after the cells that say which sweep point it belongs to."""
+    """An estimate, after the cells that name it."""
 
-    point: tuple[str, ...]
+    labels: Sequence[str]
     estimate: Estimate
 
 
 def _rounded(value: float, estimate: Estimate) -> str:
-    return "" if math.isnan(value) else round_to_width(value, estimate.half_width)
-
-
-def _value(estimate: Estimate) -> str:
-    return _rounded(estimate.estimate, estimate) or "no answer"
+    if math.isnan(value):
+        return ""
+    # Controls can leave no error to speak of, and 0.9000000 reads worse than 0.9.
+    is_sharp = estimate.half_width < 1e-7 * abs(value)
+    return round_to_width(value, 0 if is_sharp else estimate.half_width)
 
 
 def _interval(estimate: Estimate) -> str:
-    if math.isnan(estimate.lower) or math.isnan(estimate.upper):
+    if math.isnan(estimate.half_width):
         return ""
     return f"{_rounded(estimate.lower, estimate)} to {_rounded(estimate.upper, estimate)}"
+
+
+def _margin(estimate: Estimate) -> str:
+    """The longer arm of the interval, for a terminal with no room for its two ends."""
+    arm = max(estimate.upper - estimate.estimate, estimate.estimate - estimate.lower)
+    return "" if math.isnan(arm) else f"+/-{round_to_width(arm, arm)}"
 
 
 def _gain(estimate: Estimate) -> str:
@@ -38,48 +48,57 @@ def _gain(estimate: Estimate) -> str:
     return ">1e6x" if gain > 1e6 else f"{gain:,.{int(gain < 10)}f}x"
 
 
-def _table(headings: Sequence[str], rows: Sequence[Row]) -> Table:
-    estimates = [row.estimate for row in rows]
+def _number_columns(estimates: Sequence[Estimate], interval: Cell) -> dict[str, list[str]]:
+    """The cells under each heading, without the columns that would be empty."""
     levels = {f"{estimate.confidence * 100:g}% " for estimate in estimates}
-    columns: dict[str, Callable[[Estimate], str]] = {
-        "estimate": _value,
-        f"{levels.pop() if len(levels) == 1 else ''}interval": _interval,
+    cells: dict[str, Cell] = {
+        "estimate": lambda estimate: _rounded(estimate.estimate, estimate) or "no answer",
+        f"{levels.pop() if len(levels) == 1 else ''}interval": interval,
         "exact": lambda estimate: _rounded(estimate.exact, estimate),
-        "variance\nreduction": _gain,
+        "variance reduction": _gain,
         "": lambda estimate: "!" if estimate.warning else "",
     }
-    columns = {heading: cell for heading, cell in columns.items() if any(map(cell, estimates))}
+    columns = {heading: list(map(cell, estimates)) for heading, cell in cells.items()}
+    return {heading: column for heading, column in columns.items() if any(column)}
+
+
+def _width(heading: str, cells: Sequence[str]) -> int:
+    """A heading may break between words; a cell should not."""
+    return max(map(cell_len, [*heading.split(), *cells]))
+
+
+def estimates_table(headings: Sequence[str], rows: Sequence[Row]) -> Table:
+    estimates = [row.estimate for row in rows]
+    labels = [[text(row.labels[index]).plain for row in rows] for index in range(len(headings))]
+    label_widths = list(map(_width, headings, labels))
+    for interval in (_interval, _margin):
+        numbers = _number_columns(estimates, interval)
+        widths = [*label_widths, *map(_width, numbers, numbers.values())]
+        if sum(widths) + 2 * (len(widths) - 1) <= out.width:
+            break
     table = new_table()
-    for heading in (*headings, "measure"):
-        table.add_column(text(heading), overflow="fold")
-    for heading in columns:
-        table.add_column(heading, justify="right", overflow="fold", no_wrap=out.width >= 80)
-    previous = rows[0].point
-    for point, estimate in rows:
-        repeated = point == previous and table.row_count
-        cells = [*(("",) * len(point) if repeated else point), estimate.measure]
-        table.add_row(*map(text, cells), *(cell(estimate) for cell in columns.values()))
-        previous = point
+    for heading, width in zip(headings, label_widths, strict=True):
+        table.add_column(text(heading), overflow="fold", max_width=width)
+    for heading, cells in numbers.items():
+        # Labels fold before a number does, unless the terminal is too narrow even for the numbers.
+        width = _width(heading, cells)
+        lines = "\n".join(textwrap.wrap(heading, width))
+        table.add_column(lines, justify="right", overflow="fold", no_wrap=out.width >= 72)
+    for cells in zip(*labels, *numbers.values(), strict=True):
+        table.add_row(*map(text, cells))
     return table
 
 
-def _basis(estimates: Sequence[Estimate]) -> list[str]:
-    """A line per method, with the run lengths it had."""
+def show_basis(estimates: Sequence[Estimate], lines: Sequence[str]) -> None:
+    """What goes under the tables: each method with the run lengths it had, then notes and verdicts."""
     lengths: dict[str, list[int]] = {}
     for estimate in estimates:
         if estimate.method:
             lengths.setdefault(estimate.method, []).append(estimate.observations)
-    return [
-        f"Method: {method}; {' to '.join(f'{n:,}' for n in sorted({min(counts), max(counts)}))} observations."
-        for method, counts in lengths.items()
-    ]
-
-
-def show_rows(headings: Sequence[str], rows: Sequence[Row], lines: Sequence[str]) -> None:
-    """The table and the lines under it on stdout."""
-    out.print(_table(headings, rows))
-    out.print()
-    for line in (*_basis([row.estimate for row in rows]), *dict.fromkeys(lines)):
+    for method, counts in lengths.items():
+        span = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
+        out.print(f"Method: {method}; {span} observations.")
+    for line in dict.fromkeys(lines):
         out.print(text(line))
 
 
@@ -98,6 +117,7 @@ def show_estimates(
 ) -> None:
     if title:
         out.print(text(title, "bold"))
-    own_notes = [note for estimate in estimates for note in estimate.notes]
-    show_rows((), [Row((), estimate) for estimate in estimates], [*notes, *own_notes, *verdicts])
+    out.print(estimates_table(["measure"], [Row([estimate.measure], estimate) for estimate in estimates]))
+    out.print()
+    show_basis(estimates, [*notes, *(note for estimate in estimates for note in estimate.notes), *verdicts])
     show_warnings(estimates)

@@ -80,9 +80,9 @@ def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bo
         result = run_plan(plan, replace(options, listener=listener))
     if as_json:
         print_json(result.table.records())
+        show_point_warnings(result)
     else:
         show_result(result)
-    show_point_warnings(result)
     return result.trusted
 
 

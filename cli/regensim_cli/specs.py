@@ -50,8 +50,8 @@ def validate(spec: str, settings: Sequence[str]) -> None:
         show_loads(plan, out)
         show_guarantees(plan, out)
         for point in plan.points:
-            if point.refusal:
-                warn(f"{point.label}: {point.refusal}")
+            for problem in [str(point.refusal)] if point.refusal else point.unstable_variants:
+                warn(f"{point.label}: {problem}" if point.label else problem)
     for message in document.files.notes:
         warn(message)
     out.print(text(f"{document.source} is valid."), soft_wrap=True)

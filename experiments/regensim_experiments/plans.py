@@ -5,10 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from regensim.steady.admission import StationLoad, check_model
-
 from regensim.errors import InputError, UnstableModelError
 from regensim.exact.monotonicity import guarantee_notes
+from regensim.steady.admission import StationLoad, check_model
 from regensim.steady.measures import parse_measures
 from regensim.steady.request import Model, Request
 from regensim_experiments.specs.document import Document
@@ -38,6 +37,7 @@ class Point:
     confidence: float = Request.confidence
     loads: dict[str, list[StationLoad]] = field(default_factory=dict)
     guarantees: list[str] = field(default_factory=list)
+    unstable_variants: list[str] = field(default_factory=list)
     refusal: UnstableModelError | None = None
     built: Case | None = None
 
@@ -99,9 +99,14 @@ def _admit(point: Point, case: Case) -> None:
             measures = parse_measures(case.request.measures, model)
         point.measures += [f"{name}:{measure.name}" if name else measure.name for measure in measures]
     for name, model in case.models.items():
-        with _locating(point.document, name):
-            point.loads[name] = check_model(model, case.request)
-    point.guarantees = guarantee_notes(case.models)
+        try:
+            with _locating(point.document, name):
+                point.loads[name] = check_model(model, case.request)
+        except UnstableModelError as refusal:
+            if not point.loads:  # Without the baseline there is nothing to compare with.
+                raise
+            point.unstable_variants.append(str(refusal))
+    point.guarantees = guarantee_notes({name: case.models[name] for name in point.loads})
 
 
 @contextmanager

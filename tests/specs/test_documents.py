@@ -84,6 +84,18 @@ def test_encodings_and_windows_line_ends(tmp_path, encoding):
     assert "café" in saved.model.stations
 
 
+def test_a_legacy_code_page_is_not_guessed_in_silence(tmp_path):
+    for encoding, notes in (("gbk", 1), ("utf-8", 0), ("utf-16", 0)):
+        path = write(tmp_path, NETWORK.replace("order", "柜台").encode(encoding))
+        assert len(load_document(path).files.notes) == notes
+
+
+def test_text_pasted_from_a_web_page(tmp_path):
+    text = NETWORK.replace("order", "café")
+    pasted = "```yaml\n" + text.replace("é", "e\u0301", 1).replace(" ", "\u00a0") + "```\n"
+    assert read(tmp_path, pasted).resolved() == read(tmp_path, text).resolved()
+
+
 def test_letter_case_is_free_in_keys_and_keywords(tmp_path):
     loose = """
         MODEL:

@@ -109,11 +109,14 @@ def load_document(spec: str | Path | Mapping[str, Any]) -> Document:
     except OSError as error:
         raise InputError(f"cannot read {spec}: {error.strerror}") from None
     source = str(path) if str(path).startswith(str(Path(spec))) else path.name
-    if not isinstance(root := parse_yaml(_decode(content, source), source), Block):
+    text, files = _decode(content, source), SpecFiles(path.parent)
+    if not text.isascii() and b"\0" not in content and "\ufffd" in content.decode(errors="replace"):
+        files.notes.append(f"{source} is not UTF-8 and was read as Windows-1252; check any accented names")
+    if not isinstance(root := parse_yaml(text, source), Block):
         raise InputError(
             f"{source}: a spec has keys like `model:` and `estimate:`, but found {excerpt(root)}"
         )
-    return Document(path.stem, source, root, SpecFiles(path.parent))
+    return Document(path.stem, source, root, files)
 
 
 def _decode(content: bytes, source: str) -> str:

@@ -5,6 +5,8 @@ receives a scalar decides what it is. Working from the parser's events means tha
 anything, and that each limit is checked before the work it guards against.
 """
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from typing import Any, NamedTuple, NoReturn
 
@@ -30,6 +32,7 @@ class _Node(NamedTuple):
 
 def parse_yaml(text: str, source: str, *, numbered: bool = True) -> Any:
     """The one document in `text`, or None if it is empty. Places name `source`, and a line if `numbered`."""
+    text = _as_it_looks(text)
     builder = _Builder(yaml.parse(text, Loader=_LOADER), source, numbered)
     try:
         return builder.document()
@@ -40,6 +43,13 @@ def parse_yaml(text: str, source: str, *, numbered: bool = True) -> Any:
         found = yaml.reader.Reader.NON_PRINTABLE.search(text)
         line = text.count("\n", 0, found.start()) if found else 0
         raise InputError(f"{builder.place(line)}: this is not YAML: it holds a control character") from None
+
+
+def _as_it_looks(text: str) -> str:
+    """Without what pasting from a web page adds: a code fence, odd spaces, accents typed in two parts."""
+    text = re.sub(r"(?m)^```\w* *$", "", text)
+    text = re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", re.sub("[\u200b\ufeff]", "", text))
+    return unicodedata.normalize("NFC", text)
 
 
 def _syntax_problem(error: yaml.MarkedYAMLError, text: str) -> str:

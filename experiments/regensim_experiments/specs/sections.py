@@ -113,7 +113,7 @@ def by_tag(key: str, union: Any) -> WrapValidator:
     kinds = {tag: member for member in members for tag in get_args(member.model_fields[key].annotation)}
 
     def validate(value: Any, _: Any, info: ValidationInfo) -> Any:
-        if not isinstance(value, dict) or (spelt := find_key(value, key)) is None:
+        if not isinstance(value, dict) or (spelt := find_key(value, key)) is None or not value[spelt]:
             raise InputError(f"needs a `{key}`: {', '.join(kinds)}")
         try:
             tag = choose(value[spelt], tuple(kinds))

@@ -1,6 +1,7 @@
 """The mappings and lists of a spec, which remember where each entry was written."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -48,7 +49,7 @@ class Items(list[Any]):
 
 def fold(word: str) -> str:
     """The standard spelling of a key or keyword: `Waiting room` and `waiting-room` are `waiting_room`."""
-    return re.sub(r"[\s-]+", "_", word.strip().lower())
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", word).strip().lower())
 
 
 def find_key(block: Mapping[str, Any], key: str) -> str | None:

@@ -1,0 +1,96 @@
+"""The real command, stopped by real signals."""
+
+import os
+import re
+import signal
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from regensim_experiments import run_spec
+from regensim_experiments.checkpoints import CHECKPOINT
+from support.processes import start, wait_until
+from support.specs import QUEUE, write
+
+LONG = QUEUE + "estimate: {measures: [wait], controls: none, observations: 6e7}"
+
+
+@pytest.fixture
+def launch(tmp_path):
+    """Starts `regensim run` in a process group of its own, as a shell would."""
+    started = []
+
+    def launch(*options):
+        spec, out = write(tmp_path, LONG), tmp_path / "out"
+        started.append(start("run", spec, "--out", out, *options, start_new_session=True))
+        return started[-1]
+
+    yield launch
+    for process in started:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
+def has_saved_a_job(folder):
+    return (folder / CHECKPOINT).exists() and (folder / CHECKPOINT).read_bytes().count(b"PK\x05\x06") > 1
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def test_a_killed_run_resumes_to_the_numbers_of_an_unbroken_one(launch, tmp_path):
+    victim = launch("--jobs", 1)
+    wait_until(lambda: has_saved_a_job(tmp_path / "out"))
+    victim.kill()
+    assert victim.wait() == -signal.SIGKILL
+    assert not (tmp_path / "out" / "estimates.csv").exists()
+
+    resumed = launch("--resume", "--jobs", 2)
+    _, messages = resumed.communicate(timeout=180)
+    assert resumed.returncode == 0
+    assert re.search(r"Resuming after [1-9]\d* finished jobs", messages)
+
+    run_spec(tmp_path / "spec.yaml", out=tmp_path / "unbroken")
+    ours, unbroken = (
+        {f.name: f.read_bytes() for f in (tmp_path / name).iterdir()} for name in ("out", "unbroken")
+    )
+    assert ours == unbroken
+
+
+@pytest.mark.parametrize("how", ["ctrl-c", "kill"])
+def test_no_worker_outlives_the_command(launch, how):
+    command = launch("--jobs", 2, "--set", "estimate.observations=1e13")
+    family = psutil.Process(command.pid)
+    wait_until(lambda: sum("--process-name" in child.cmdline() for child in family.children()) == 2)
+    children = family.children(recursive=True)
+    if how == "kill":
+        command.kill()
+    else:
+        os.killpg(command.pid, signal.SIGINT)
+        _, messages = command.communicate(timeout=60)
+        assert command.returncode == 130
+        assert "interrupted" in messages
+        assert "Traceback" not in messages
+    wait_until(lambda: not any(map(is_alive, children)))
+
+
+def test_a_closed_pipe_is_no_error():
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = start("list", stdout=writing)
+    os.close(writing)
+    assert command.communicate(timeout=60)[1] == ""
+    assert command.returncode == 141
+
+
+def test_help_imports_nothing_heavy():
+    command = start("--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    help_text, imports = command.communicate(timeout=60)
+    assert "validate" in help_text
+    assert re.search(r"\bclick\b", imports)
+    assert not re.search(r"\b(numpy|pydantic|rich|yaml|joblib)\b", imports)
