@@ -21,7 +21,7 @@ class ColumnSpec(Section):
     """A column that shows a statistic under another name, or in other units."""
 
     statistic: Name
-    times: Number = Field(1, gt=0)
+    times: Number = Field(default=1, gt=0)
 
 
 class TableSpec(Section):

@@ -50,10 +50,8 @@ def _check_labels(layout: TableSpec, offered: list[dict[str, str]]) -> None:
     for key, named in (("rows", layout.rows), ("across", layout.across), ("where", list(layout.where))):
         for label in named:
             if label not in known:
-                raise InputError(
-                    f"no cell has the label {label}; {suggest(label, known) if known else 'these cells have none'}",
-                    (key,),
-                )
+                advice = suggest(label, known) if known else "they have no labels"
+                raise InputError(f"no cell has the label {label}; {advice}", (key,))
     for label, wanted in layout.where.items():
         values = dict.fromkeys(labels[label] for labels in offered if label in labels)
         if values.keys().isdisjoint(wanted):

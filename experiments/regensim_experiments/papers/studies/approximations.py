@@ -95,7 +95,7 @@ class ApproximationsStudy(Study):
             times = draw_times(self.model.build(), streams, max(self.customers) - 1)
             run = approximations.QueueRun.from_times(*times)
             for variant, (method, width) in enumerate(variants):
-                rows = methods[method](run, self.centre, width)
+                rows = methods[method](run, self.centre or 0.0, width)
                 for length, (sums, lengths) in enumerate(leading_cycles(*rows, self.customers)):
                     estimates[length, variant, index] = (*ratio(sums, lengths), len(sums))
         return {"estimates": estimates}

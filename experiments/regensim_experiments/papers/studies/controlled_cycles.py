@@ -1,7 +1,7 @@
 """What the studies of internal controls share: replications of so many cycles, estimated three ways."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -19,7 +19,7 @@ _CYCLES_AT_ONCE = 50_000
 
 
 class ControlledCyclesStudy(Study):
-    statistics = (*PERFORMANCE, "corr_y_tau", "corr_c_z", "corr_y_c")
+    statistics: ClassVar[tuple[str, ...]] = (*PERFORMANCE, "corr_y_tau", "corr_c_z", "corr_y_c")
 
     cycles: RunLength = Field(description="Per replication.")
     replications: Replications
