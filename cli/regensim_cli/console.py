@@ -1,7 +1,6 @@
 """The terminal: results on stdout, everything else on stderr, and users' text never more than text."""
 
 import json
-import re
 from typing import Any
 
 import click
@@ -10,8 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-# Control characters, line separators, overrides of the writing direction, and undecodable bytes.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+from regensim_experiments.escaping import visible
 
 
 class _Console(Console):
@@ -25,8 +23,7 @@ err = _Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 def text(content: object, style: str = "") -> Text:
     """Text that can neither be read as markup nor send the terminal a command."""
-    visible = _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(content))
-    return Text(visible, style)
+    return Text(visible(str(content)), style)
 
 
 def note(message: str) -> None:

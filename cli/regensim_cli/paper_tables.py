@@ -13,7 +13,7 @@ from regensim_cli.console import new_table, out, text
 from regensim_experiments.papers.check import Findings
 from regensim_experiments.papers.layout import Column, Grid, arrange
 from regensim_experiments.papers.result import Entry, PaperResult, PaperTable, tally
-from regensim_experiments.papers.wording import footnote, value_text
+from regensim_experiments.papers.wording import footnote, remarks, value_text
 
 _GAP = 2
 _STYLES = {"fail": "bold red", "misprint": "yellow", "unexplained": "yellow"}
@@ -77,23 +77,8 @@ def _show_table(table: PaperTable) -> None:
     for panel in _panels(strips, out.width - sum(max(map(cell_len, stub)) + _GAP for stub in stubs)):
         out.print()
         out.print(_panel(table.rows, grid, panel))
-    remarks = [table.note, _basis(table), *(f"*{number} {note}" for note, number in notes.items())]
-    if table.missing:
-        remarks.append(f"{len(table.missing)} printed cells were not computed, like {table.missing[0]}.")
-    if any(remarks):
-        out.print(Text("\n").join([Text(), *(text(remark) for remark in remarks if remark)]))
-
-
-def _basis(table: PaperTable) -> str:
-    counts = sorted({entry.reruns for entry in table.entries} - {0})
-    if counts in ([], [1]):
-        return "Simulated values come from one run of the experiment." if counts else ""
-    return f"Simulated values are means over {' or '.join(map(str, counts))} reruns of the experiment."
-
-
-def _changes(labels: list[str], above: list[str]) -> list[Text]:
-    """A line's labels, without the leading ones that only repeat the line above."""
-    return [text("" if labels[: n + 1] == above[: n + 1] else value) for n, value in enumerate(labels)]
+    if lines := [*remarks(table), *(f"*{number} {note}" for note, number in notes.items())]:
+        out.print(Text("\n").join([Text(), *map(text, lines)]))
 
 
 def _strip(column: Column, stacks: list[list[Entry | None]], notes: dict[str, int]) -> _Strip:
@@ -144,6 +129,6 @@ def _panel(rows: list[str], grid: Grid, strips: list[_Strip]) -> Table:
     for place, *cells in zip(grid.lines, *(strip.cells for strip in strips), strict=True):
         for line in zip_longest(*cells, fillvalue=Text()):
             if any(part.plain for part in line):
-                table.add_row(*_changes(place.labels, above), *line)
+                table.add_row(*map(text, place.labels_after(above)), *line)
                 above = place.labels
     return table

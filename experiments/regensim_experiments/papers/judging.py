@@ -34,6 +34,11 @@ def miss_per_cell(paper: Iterable[Printed]) -> float:
     return FALSE_ALARM / max(1, sum(cell.simulated and not cell.flagged for cell in paper))
 
 
+def rounding_allowance(*, simulated: bool) -> float:
+    """How far a printed number may lie from the band, in units of its last digit."""
+    return 0.5 if simulated else 1 + 1e-9
+
+
 def judge(cell: Cell, printed: Printed, miss: float, beside: Mapping[str, float]) -> Judgement:
     """`beside` holds the printed values of the other statistics with the same labels."""
     values = np.asarray(cell.values, dtype=float)
@@ -44,5 +49,5 @@ def judge(cell: Cell, printed: Printed, miss: float, beside: Mapping[str, float]
     lower, upper = cell.shape.band(values, miss, beside) if values.ndim else (float(values), float(values))
     if printed.status != "agrees":
         return Judgement(printed.status, lower, upper)
-    least, most = printed.within(0.5 if values.ndim else 1 + 1e-9)
+    least, most = printed.within(rounding_allowance(simulated=bool(values.ndim)))
     return Judgement("agrees" if least <= upper and lower <= most else "fail", lower, upper)

@@ -25,6 +25,12 @@ class Line(NamedTuple):
     labels: list[str]
     stacks: list[list[Entry | None]]
 
+    def labels_after(self, above: list[str]) -> list[str]:
+        """The labels, without the leading ones that only repeat the line above."""
+        return [
+            "" if self.labels[: n + 1] == above[: n + 1] else value for n, value in enumerate(self.labels)
+        ]
+
 
 class Grid(NamedTuple):
     columns: list[Column]

@@ -1,12 +1,12 @@
 """Write the README of a folder of results: `python -m regensim_experiments.papers.summary results`."""
 
-import re
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from urllib.parse import quote
 
 from regensim.errors import InputError
+from regensim_experiments.escaping import escape_markdown
 from regensim_experiments.folder import writing_to
 from regensim_experiments.papers.files import TABLES_FILE, load_paper
 from regensim_experiments.papers.result import VERDICTS, PaperTable, count_verdicts
@@ -29,14 +29,16 @@ def summary(folder: Path) -> str:
     if not papers:
         raise InputError(f"no folder in {folder} holds a paper's results")
     lines = [_OPENING, *_heading("paper")]
-    lines += [_counts(f"[{_plain(name)}]({quote(name)}/)", paper.tables) for name, paper in papers.items()]
+    lines += [
+        _counts(f"[{escape_markdown(name)}]({quote(name)}/)", paper.tables) for name, paper in papers.items()
+    ]
     lines.append(_counts("**all**", [table for paper in papers.values() for table in paper.tables]))
     for name, paper in papers.items():
-        lines += ["", f"## {_plain(paper.title)}", "", f"Seed {paper.seed}.", "", *_heading("table")]
+        lines += ["", f"## {escape_markdown(paper.title)}", "", f"Seed {paper.seed}.", "", *_heading("table")]
         for table in paper.tables:
             role = "" if table.role == "printed" else f" ({table.role})"
-            link = f"[{_plain(table.id)}]({quote(name)}/table_{quote(table.id)}.csv)"
-            lines.append(_counts(f"{link} {_plain(table.title)}{role}", [table]))
+            link = f"[{escape_markdown(table.id)}]({quote(name)}/table_{quote(table.id)}.csv)"
+            lines.append(_counts(f"{link} {escape_markdown(table.title)}{role}", [table]))
     return "\n".join(lines) + "\n"
 
 
@@ -49,10 +51,6 @@ def _counts(name: str, tables: Iterable[PaperTable]) -> str:
     counts = count_verdicts(tables)
     numbers = [counts.total() - counts[""], *(counts[verdict] for verdict in (*VERDICTS, ""))]
     return f"| {name} | {' | '.join(f'{number:,}' for number in numbers)} |"
-
-
-def _plain(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]<>|&#~$]", r"\\\g<0>", " ".join(text.split()))
 
 
 if __name__ == "__main__":

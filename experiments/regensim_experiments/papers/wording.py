@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal
 
-from regensim_experiments.papers.result import Entry
+from regensim_experiments.papers.result import Entry, PaperTable
 
 
 def value_text(entry: Entry, value: float | None = None) -> str:
@@ -30,3 +30,18 @@ def footnote(entry: Entry) -> str:
             f"fail: outside our band, {value_text(entry, entry.lower)} to {value_text(entry, entry.upper)}."
         )
     return "" if entry.verdict in ("", "agrees") else f"{entry.verdict}: {entry.note}"
+
+
+def remarks(table: PaperTable) -> list[str]:
+    """What stands under a table, besides its footnotes."""
+    lines = [table.note] if table.note else []
+    counts = sorted({entry.reruns for entry in table.entries} - {0})
+    if counts == [1]:
+        lines.append("Simulated values come from one run of the experiment.")
+    elif counts:
+        lines.append(
+            f"Simulated values are means over {' or '.join(map(str, counts))} reruns of the experiment."
+        )
+    if table.missing:
+        lines.append(f"{len(table.missing)} printed cells were not computed, like {table.missing[0]}.")
+    return lines
