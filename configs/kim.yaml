@@ -20,6 +20,49 @@ studies:
     centre: 3.2
     epsilon: [3, 1, 0.5]
     confidence: 0.9
+  job_shop:
+    kind: network_trapping
+    model:
+      kind: network
+      arrivals: {interarrival: {dist: exponential, mean: 9.6}}
+      stations:
+        casting: {servers: 14}
+        lathes: {servers: 5}
+        planers: {servers: 4}
+        drills: {servers: 8}
+        shapers: {servers: 16}
+        polishers: {servers: 4}
+      classes:
+        1:
+          share: 0.24
+          route:
+            - {station: casting, service: {dist: exponential, mean: 125}}
+            - {station: planers, service: {dist: exponential, mean: 35}}
+            - {station: lathes, service: {dist: exponential, mean: 20}}
+            - {station: polishers, service: {dist: exponential, mean: 60}}
+        2:
+          share: 0.44
+          route:
+            - {station: shapers, service: {dist: exponential, mean: 105}}
+            - {station: drills, service: {dist: exponential, mean: 90}}
+            - {station: lathes, service: {dist: exponential, mean: 65}}
+        3:
+          share: 0.32
+          route:
+            - {station: casting, service: {dist: exponential, mean: 235}}
+            - {station: shapers, service: {dist: exponential, mean: 250}}
+            - {station: drills, service: {dist: exponential, mean: 50}}
+            - {station: planers, service: {dist: exponential, mean: 30}}
+            - {station: polishers, service: {dist: exponential, mean: 25}}
+    lengths: [10000, 50000, 100000]
+    runs: 100
+    centre: 405
+    epsilon: [5, 10, 15]
+    # The paper states neither the batch size nor the level. These two fit its half-widths.
+    batch_means: {length: 70000, size: 20, truncation: [0, 10000]}
+    confidence: 0.95
+    warm_up: 10000
+    trace: {sojourn: 1, planers.utilization: 2}
 
 tables:
   1:
@@ -35,3 +78,70 @@ tables:
     rows: [customers]
     across: [method, epsilon]
     columns: [coverage_pct]
+  3:
+    title: The job shop's groups of machines
+    studies: [job_shop]
+    inputs: true
+    rows: [station]
+    columns: [servers]
+  4:
+    title: The three types of job, with their routes and mean operation times in minutes
+    studies: [job_shop]
+    inputs: true
+    where: {station: [casting, lathes, planers, drills, shapers, polishers]}
+    rows: [class, step, station]
+    columns: [share, mean]
+  5:
+    title: 95% interval for the mean time in the job shop, by batch means from one run of 70,000 minutes
+    studies: [job_shop]
+    where: {method: batch_means}
+    rows: [truncation]
+    columns: [mean, lower, upper, half_width]
+  6:
+    title: 95% interval by trapping, from one run of 10,000 minutes
+    studies: [job_shop]
+    where: {method: trapping, runs: one, length: 10000}
+    rows: [length, epsilon]
+    columns: [mean, lower, upper, half_width, cycles]
+  7:
+    title: 95% interval by trapping, from one run of 50,000 minutes
+    studies: [job_shop]
+    where: {method: trapping, runs: one, length: 50000}
+    rows: [length, epsilon]
+    columns: [mean, lower, upper, half_width, cycles]
+  8:
+    title: 95% interval by trapping, from one run of 100,000 minutes
+    studies: [job_shop]
+    where: {method: trapping, runs: one, length: 100000}
+    rows: [length, epsilon]
+    columns: [mean, lower, upper, half_width, cycles]
+  9:
+    title: 95% interval from the plain averages of 100 runs
+    studies: [job_shop]
+    where: {method: average}
+    rows: [length]
+    columns: [lower, upper, half_width]
+  10:
+    title: 95% interval from the trapping estimates of 100 runs of 10,000 minutes
+    studies: [job_shop]
+    where: {method: trapping, runs: all, length: 10000}
+    rows: [length, epsilon]
+    columns: [mean, lower, upper, half_width]
+  11:
+    title: 95% interval from the trapping estimates of 100 runs of 50,000 minutes
+    studies: [job_shop]
+    where: {method: trapping, runs: all, length: 50000}
+    rows: [length, epsilon]
+    columns: [mean, lower, upper, half_width]
+  12:
+    title: 95% interval from the trapping estimates of 100 runs of 100,000 minutes
+    studies: [job_shop]
+    where: {method: trapping, runs: all, length: 100000}
+    rows: [length, epsilon]
+    columns: [mean, lower, upper, half_width]
+  coverage:
+    title: Percentage of the single-run 95% intervals of Tables 5-8 that cover the steady-state mean
+    note: That mean is long_run_mean, which pools the jobs that leave after 10,000 minutes in every run.
+    studies: [job_shop]
+    rows: [method, length, epsilon, truncation]
+    columns: [coverage_pct, long_run_mean]

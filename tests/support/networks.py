@@ -51,7 +51,7 @@ def batch_means(network, names, completions=400_000, seed=1):
 
 
 def assert_near(network, expected, completions=400_000):
-    """`expected` maps measures to their true values. The band must also be narrow enough to mean something."""
+    """`expected` maps measures to their true values. The band must be narrow enough to mean something."""
     values, errors = batch_means(network, list(expected), completions)
     for (name, truth), value, error in zip(expected.items(), values, errors, strict=True):
         assert abs(value - truth) <= ERRORS * error + 1e-9, name

@@ -7,7 +7,10 @@ from regensim.models.network import Network, branches
 from regensim.models.queue import Queue
 from regensim_experiments.papers.study import Cell
 
-INPUTS = ("servers", "capacity", "mean", "variance", "shape", "scale", "scale_power", "probability", "share")
+INPUTS = (
+    *("servers", "capacity", "mean", "variance", "shape", "scale", "scale_power"),
+    *("probability", "share", "population", "limit"),
+)
 
 _ARRIVALS = "arrivals"
 
@@ -21,6 +24,10 @@ def model_inputs(model: object) -> Iterator[Cell]:
     elif isinstance(model, Network):
         yield from _stations(model)
         yield from _classes(model)
+        if model.population is not None:
+            yield Cell("population", model.population.size)
+        for limit in model.limits:
+            yield Cell("limit", limit.size, {"station": "+".join(limit.stations)})
 
 
 def _law(law: Distribution, labels: dict[str, object]) -> Iterator[Cell]:

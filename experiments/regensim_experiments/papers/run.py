@@ -76,7 +76,8 @@ def run_cases(plan: Plan, mapper: JobMapper) -> tuple[dict[Case, list[Cell]], Fi
         if len(jobs) > len(openings[case]):
             cells[case] = _cells(plan, case, stacked)
         for figure in case.study.figures(stacked):
-            figures[figure.name].extend(case.labels | row for row in _rows(figure.columns))
+            if figure.where.items() <= case.labels.items():
+                figures[figure.name].extend(case.labels | row for row in _rows(figure.columns))
     return cells, dict(figures)
 
 

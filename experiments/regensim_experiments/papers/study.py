@@ -38,10 +38,14 @@ class Cell:
 
 
 class Figure(NamedTuple):
-    """Data for a plot, as columns of one length. It is written to figure_<name>.csv."""
+    """Data for a plot, as columns of one length. It is written to figure_<name>.csv.
+
+    Only a case that has the labels in `where` writes it.
+    """
 
     name: str
     columns: Mapping[str, ArrayLike]
+    where: Mapping[str, str] = {}
 
 
 @dataclass(frozen=True)

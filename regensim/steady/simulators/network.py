@@ -15,7 +15,7 @@ from regensim.kernels.network.records import NONE, UNLIMITED
 from regensim.kernels.network.wiring import Wiring
 from regensim.models.network import Network
 from regensim.steady.measures import Measure
-from regensim.steady.simulators.base import Path, Simulator, readout
+from regensim.steady.simulators.base import Simulator, readout
 from regensim.streams import Streams
 
 _OFTEN = 10
@@ -39,7 +39,7 @@ class NetworkSimulator(Simulator):
         counts = [self._sum("run", name) for name in ("observations", "cycles", "arrivals")]
         self.readout = readout(counts, [self._ratio(each) for each in (*measures, Measure("", "number"))])
 
-    def open(self, streams: Streams) -> Path:
+    def open(self, streams: Streams) -> NetworkPath:
         watches = [
             Watch(_SAMPLED[measure.quantity], *self._narrowing(measure))
             for measure in self.measures

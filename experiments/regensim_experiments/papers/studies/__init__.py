@@ -5,6 +5,9 @@ from typing import Annotated
 from regensim_experiments.papers.studies.approximations import ApproximationsStudy
 from regensim_experiments.papers.studies.chain_controls import ChainControlsStudy, ChainControlTheoryStudy
 from regensim_experiments.papers.studies.fixed_length import FixedLengthStudy
+from regensim_experiments.papers.studies.network_controls import NetworkControlsStudy
+from regensim_experiments.papers.studies.network_trapping import NetworkTrappingStudy
+from regensim_experiments.papers.studies.product_form import ProductFormStudy
 from regensim_experiments.papers.studies.queue_controls import BusyPeriodTheoryStudy, QueueControlsStudy
 from regensim_experiments.papers.studies.sectioning import SectioningStudy
 from regensim_experiments.papers.studies.two_systems import CoupledChainsStudy, JointCyclesStudy
@@ -20,5 +23,8 @@ StudyKinds = (
     | SectioningStudy
     | JointCyclesStudy
     | CoupledChainsStudy
+    | NetworkControlsStudy
+    | NetworkTrappingStudy
+    | ProductFormStudy
 )
 StudySpec = Annotated[StudyKinds, by_tag("kind", StudyKinds)]

@@ -6,9 +6,11 @@ from pydantic import AfterValidator, Field
 
 from regensim.errors import InputError, UnstableModelError
 from regensim.models.chain import Chain
+from regensim.steady.admission import check_model
+from regensim.steady.request import Request
 from regensim.validation import confidence_level
 from regensim_experiments.specs.fields import Number, OneOrMany, Share, Whole
-from regensim_experiments.specs.queues import QueueSpec
+from regensim_experiments.specs.queues import NetworkSpec, QueueSpec
 from regensim_experiments.specs.sections import by_tag
 
 Item = TypeVar("Item")
@@ -34,6 +36,11 @@ def require_rewarded_chain(spec: Any) -> Any:
     return spec
 
 
+def _require_stable(spec: NetworkSpec) -> NetworkSpec:
+    check_model(spec.build(), Request())
+    return spec
+
+
 def _distinct(values: list[Any]) -> list[Any]:
     if not values or len(set(values)) < len(values):
         raise InputError("list one or more values, each once")
@@ -42,6 +49,7 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 SingleServer = Annotated[QueueSpec, by_tag("kind", QueueSpec), AfterValidator(require_single_server)]
 """A stable GI/G/1 queue."""
+StableNetwork = Annotated[NetworkSpec, by_tag("kind", NetworkSpec), AfterValidator(_require_stable)]
 Distinct = Annotated[OneOrMany[Item], AfterValidator(_distinct)]
 Positive = Annotated[Number, Field(gt=0)]
 Confidence = Annotated[Share, AfterValidator(confidence_level)]

@@ -1,0 +1,1 @@
+"""Control variates for short replications of a network: internal, external and analytical."""
