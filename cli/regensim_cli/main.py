@@ -15,6 +15,7 @@ COMMANDS = {
     "run": "regensim_cli.run:run",
     "check": "regensim_cli.check:check",
     "analyze": "regensim_cli.analyze:analyze",
+    "report": "regensim_cli.report:report",
     "list": "regensim_cli.specs:list_specs",
     "validate": "regensim_cli.specs:validate",
     "schema": "regensim_cli.specs:schema",

@@ -1,0 +1,164 @@
+"""Estimates as intervals side by side, or as curves with bands along a swept path."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from regensim.arrays import Floats
+from regensim_experiments.report.content import Chart, Panel, equations, grouped
+from regensim_experiments.report.estimates import Reading
+from regensim_experiments.report.plotting import BLUE, FEW_CURVES, GREY, INK, Plot, label
+from regensim_experiments.report.records import plottable
+
+_MOST_INTERVALS, _MOST_MARKERS = 25, 40
+_EXACT = {"color": INK, "linestyle": "", "label": "exact", "zorder": 4}
+_DOUBTED = {"markerfacecolor": "white", "linestyle": "", "zorder": 3}
+
+
+def estimate_charts(readings: Sequence[Reading], headings: Sequence[str] = ()) -> Iterator[Chart]:
+    """A chart of the estimates, and one of any differences. `headings` name the swept paths."""
+    along = _axis(readings, headings)
+    levels = {f"{reading.estimate.confidence * 100:g}% " for reading in readings}
+    level = levels.pop() if len(levels) == 1 else ""
+    caption = f"{'Bars' if along is None else 'Bands'} are {level}confidence intervals."
+    if along is not None:
+        caption += " Each holds for its own point; the lines between points only guide the eye."
+    for is_difference, part in grouped(readings, lambda reading: reading.is_difference).items():
+        name = "differences" if is_difference else "intervals" if along is None else "sweep"
+        title = "Differences" if is_difference else "Estimates"
+        yield Chart(
+            name=name,
+            title=f"{title} and their intervals" if along is None else f"{title} against {headings[along]}",
+            caption=caption + " An interval that holds zero shows no difference." * is_difference,
+            panels=_interval_panels(part, headings)
+            if along is None
+            else _curve_panels(part, headings, along),
+        )
+
+
+def _axis(readings: Sequence[Reading], headings: Sequence[str]) -> int | None:
+    """The swept path with the most values, if they are all numbers. Seeds lie on no curve."""
+    counts = {}
+    for index, heading in enumerate(headings):
+        values = {reading.point[index] for reading in readings}
+        if heading != "seed" and len(values) > 1 and all(map(_is_number, values)):
+            counts[index] = len(values)
+    return max(counts, key=counts.__getitem__, default=None)
+
+
+def _is_number(text: str) -> bool:
+    try:
+        return math.isfinite(float(text))
+    except ValueError:
+        return False
+
+
+def _numbers(readings: Sequence[Reading]) -> Iterator[Floats]:
+    for name in ("estimate", "lower", "upper", "exact"):
+        yield plottable([getattr(reading.estimate, name) for reading in readings])
+
+
+def _doubted(readings: Sequence[Reading], plot: Plot) -> np.ndarray:
+    """Which estimates carry a warning, and so are drawn hollow."""
+    doubted = np.array(
+        [bool(each.estimate.warning) and math.isfinite(each.estimate.estimate) for each in readings]
+    )
+    if doubted.any():
+        plot.axes.plot([], [], marker="o", color=GREY, label="with a warning", **_DOUBTED)
+    return doubted
+
+
+def _interval_panels(readings: Sequence[Reading], headings: Sequence[str]) -> list[Panel]:
+    panels = []
+    for measure, group in grouped(readings, lambda reading: reading.measure).items():
+        for start in range(0, len(group), _MOST_INTERVALS):
+            part = group[start : start + _MOST_INTERVALS]
+            names = [
+                label(
+                    ", ".join(
+                        filter(None, (equations(zip(headings, each.point, strict=True)), each.variant))
+                    ),
+                    24,
+                )
+                for each in part
+            ]
+            lines = max(name.count("\n") for name in names)
+            height = 0.6 + len(part) * (0.24 + 0.14 * lines)
+            panels.append(Panel(measure, partial(_draw_intervals, part, names), height))
+    return panels
+
+
+def _draw_intervals(readings: Sequence[Reading], names: list[str], plot: Plot) -> None:
+    axes, down = plot.axes, np.arange(len(readings))
+    estimate, lower, upper, exact = _numbers(readings)
+    axes.spines["left"].set_visible(False)
+    if np.isnan(estimate).all():
+        plot.say("no answer")
+        return
+    axes.hlines(down, lower, upper, color=BLUE, linewidth=1.6)
+    axes.plot(np.r_[lower, upper], np.r_[down, down], "|", color=BLUE, markersize=6)
+    axes.plot(estimate, down, "o", color=BLUE, markersize=5)
+    doubted = _doubted(readings, plot)
+    axes.plot(estimate[doubted], down[doubted], marker="o", color=BLUE, markersize=5, **_DOUBTED)
+    if np.isfinite(exact).any():
+        axes.plot(exact, down, marker="x", markersize=6, **_EXACT)
+    if readings[0].is_difference:
+        axes.axvline(0, color=GREY, linewidth=0.9)
+    axes.set_yticks(
+        down, [name + " (no answer)" * math.isnan(x) for name, x in zip(names, estimate, strict=True)]
+    )
+    axes.set_ylim(len(readings) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(False, axis="y")
+    plot.keep_ticks_short("x", crowded=any(names))
+
+
+def _curve_panels(readings: Sequence[Reading], headings: Sequence[str], along: int) -> list[Panel]:
+    """Curves are the variants, or else the values of another path if they are few. The rest make panels."""
+    others = [index for index in range(len(headings)) if index != along]
+    few = [index for index in others if len({each.point[index] for each in readings}) <= FEW_CURVES]
+    within = [] if readings[0].variant else few[:1]
+
+    def named(indices: list[int], reading: Reading) -> str:
+        return equations((headings[index], reading.point[index]) for index in indices)
+
+    between = [index for index in others if index not in within]
+    panels = []
+    for names, group in grouped(readings, lambda each: (each.measure, named(between, each))).items():
+        ordered = sorted(group, key=lambda each: float(each.point[along]))
+        curves = grouped(ordered, lambda each: each.variant or named(within, each))
+        panels.append(
+            Panel(", ".join(filter(None, names)), partial(_draw_curves, curves, headings[along], along))
+        )
+    return panels
+
+
+def _draw_curves(curves: dict[str, list[Reading]], heading: str, along: int, plot: Plot) -> None:
+    axes, positions = plot.axes, []
+    for name, readings in curves.items():
+        x = plottable([float(reading.point[along]) for reading in readings])
+        estimate, lower, upper, exact = _numbers(readings)
+        colour, marker, sparse = plot.colour(name), plot.marker(name), len(x) <= _MOST_MARKERS
+        axes.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
+        axes.plot(x, estimate, marker=marker if sparse else "", color=colour, label=plot.entry(name))
+        if sparse:  # A point between two that have no answer has no band.
+            axes.vlines(x, lower, upper, color=colour, linewidth=0.8)
+        doubted = _doubted(readings, plot)
+        axes.plot(x[doubted], estimate[doubted], marker=marker, color=colour, **_DOUBTED)
+        if np.isfinite(exact).any():
+            style = {"marker": "x", "markersize": 4.5, "markeredgewidth": 0.7}
+            axes.plot(x, exact, **_EXACT | (style if sparse else {"linestyle": ":", "linewidth": 0.9}))
+        if readings[0].is_difference:
+            axes.axhline(0, color=GREY, linewidth=0.9)
+        positions += x.tolist()
+    plot.name_axes(heading)
+    if not any(math.isfinite(each.estimate.estimate) for readings in curves.values() for each in readings):
+        plot.say("no answer")
+        return
+    plot.keep_ticks_short("y")
+    if max(positions) >= 100 * min(positions) > 0 and np.median(positions) < max(positions) / 5:
+        plot.use_log("x")
+    elif all(position.is_integer() for position in positions):
+        axes.locator_params(axis="x", integer=True)

@@ -1,0 +1,103 @@
+"""The section of a run of a user's model: an estimate or a comparison, perhaps swept."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from regensim.estimators.estimate import Estimate
+from regensim_experiments.estimate_wording import sweep_headings
+from regensim_experiments.manifest import Manifest
+from regensim_experiments.report.content import Chart, Panel, Section, equations, grouped
+from regensim_experiments.report.estimate_charts import estimate_charts
+from regensim_experiments.report.estimates import Reading, estimate_sheets, read_estimates, warning_lines
+from regensim_experiments.report.plotting import BLUE, Plot
+from regensim_experiments.report.records import Record, column, plottable, read_records
+
+
+class _Point(BaseModel):
+    values: dict[str, object]
+    notes: list[str]
+    verdicts: list[str]
+
+
+class _Details(BaseModel):
+    sweep_columns: list[str]
+    points: list[_Point]
+
+
+def model_section(folder: Path, manifest: Manifest) -> Section:
+    details = _Details.model_validate(manifest.details)
+    swept, headings = details.sweep_columns, sweep_headings(details.sweep_columns)
+    readings = list(_readings(read_estimates(folder, swept), list(manifest.spec.get("compare") or ())))
+    traces = read_records(
+        folder / "convergence.csv",
+        numbers=("observations", "estimate", "lower", "upper"),
+        texts=[*swept, "measure"],
+    )
+    charts = [*estimate_charts(readings, headings), *_convergence(readings, traces, swept)]
+    return Section(
+        title=manifest.name,
+        kind="Comparison" if manifest.kind == "compare" else "Sweep" if swept else "Estimate",
+        blocks=[*estimate_sheets(readings, headings), *charts],
+        findings=_by_point(details, "verdicts"),
+        warnings=warning_lines(readings),
+        notes=_by_point(details, "notes"),
+    )
+
+
+def _by_point(details: _Details, field: str) -> list[str]:
+    headings, lines = sweep_headings(details.sweep_columns), []
+    for point in details.points:
+        where = equations(zip(headings, map(str, point.values.values()), strict=True))
+        lines += [f"At {where}: {line}" if where else line for line in getattr(point, field)]
+    return lines
+
+
+def _readings(rows: list[tuple[tuple[str, ...], Estimate]], variants: list[str]) -> Iterator[Reading]:
+    """A row is named VARIANT:MEASURE or VARIANT-BASELINE:MEASURE, and any part may hold a : or a -."""
+    starts = [(f"{name}:", name, False) for name in variants]
+    starts += [(f"{name}-{variants[0]}:", f"{name} - {variants[0]}", True) for name in variants[1:]]
+    starts.sort(key=lambda start: -len(start[0]))
+    seen = set()
+    for point, estimate in rows:
+        fitting = [start for start in starts if estimate.measure.startswith(start[0])] or [("", "", False)]
+        # A variant named like a difference comes before that difference.
+        start, variant, is_difference = fitting[-((point, estimate.measure) in seen)]
+        seen.add((point, estimate.measure))
+        yield Reading(point, variant, estimate.measure.removeprefix(start), is_difference, estimate)
+
+
+def _convergence(readings: Sequence[Reading], traces: list[Record], swept: list[str]) -> Iterator[Chart]:
+    """Of a comparison, the differences; of a sweep, only the point that took longest."""
+    if not traces:
+        return
+    point = tuple(max(traces, key=lambda record: record["observations"])[path] for path in swept)
+    by_name = grouped(traces, lambda record: (*(record[path] for path in swept), record["measure"]))
+    traced = [each for each in readings if each.point == point and (*point, each.estimate.measure) in by_name]
+    panels = [
+        Panel(
+            ": ".join(filter(None, (reading.variant, reading.measure))),
+            partial(_draw_trace, by_name[*point, reading.estimate.measure], reading.estimate.exact),
+        )
+        for reading in [each for each in traced if each.is_difference] or traced
+    ]
+    caption = "The estimate and its interval as the run grew."
+    if where := equations(zip(sweep_headings(swept), point, strict=True)):
+        caption += f" This is the point that took longest: {where}."
+    if panels:
+        yield Chart(name="convergence", title="Convergence", caption=caption, panels=panels)
+
+
+def _draw_trace(records: list[Record], exact: float, plot: Plot) -> None:
+    count, estimate, lower, upper = (
+        column(records, name) for name in ("observations", "estimate", "lower", "upper")
+    )
+    plot.axes.fill_between(count, lower, upper, color=BLUE, alpha=0.18, linewidth=0, label="interval")
+    plot.axes.vlines(count[-1], lower[-1], upper[-1], color=BLUE)
+    plot.axes.plot(count, estimate, color=BLUE, marker="o", markevery=[-1], label="estimate")
+    plot.reference(plottable([exact])[0], "exact")
+    plot.keep_ticks_short("y")
+    plot.axes.set_xlim(left=0)
+    plot.name_axes("observations")

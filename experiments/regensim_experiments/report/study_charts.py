@@ -1,0 +1,206 @@
+"""The figures that studies leave in figure_<kind>.csv.
+
+A kind has its columns of data. Every other column is a label, and each set of labels gets a panel.
+The label `figure` holds the number that a paper gives it.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from regensim_experiments.report.content import Chart, Panel, equations, grouped, spaced
+from regensim_experiments.report.plotting import BLUE, GREY, INK, RED, Plot
+from regensim_experiments.report.records import Record, column, read_records
+
+Labels = tuple[tuple[str, str], ...]
+
+
+class _Data(NamedTuple):
+    numbers: Sequence[str]
+    texts: Sequence[str] = ()
+    optional: Sequence[str] = ()
+
+
+_DATA = {
+    "running_mean": _Data(("time", "mean"), ("measure",), ("reference", "warm_up")),
+    "densities": _Data(("x", "density"), ("curve",)),
+    "intervals": _Data(("experiment", "estimate", "lower", "upper", "truth"), ("estimator",)),
+    "histogram": _Data(("value",), ("quantity",)),
+    "sections": _Data(("n", "estimate", "std_error", "exact")),
+    "bias_curve": _Data(("d", "n", "estimate", "limit")),
+}
+
+
+def study_charts(folder: Path, files: Sequence[str]) -> Iterator[Chart]:
+    """The charts of those `files` of the folder that hold a figure's data."""
+    found = {
+        kind: read_records(folder / f"figure_{kind}.csv", **data._asdict())
+        for kind, data in _DATA.items()
+        if f"figure_{kind}.csv" in files
+    }
+    if records := found.get("running_mean"):
+        yield _running_means(records)
+    if records := found.get("densities"):
+        yield _densities(records)
+    if records := found.get("intervals"):
+        yield from _intervals(records)
+    if records := found.get("histogram"):
+        yield _histograms(records)
+    if records := found.get("sections"):
+        yield _sections(records, found.get("bias_curve", []))
+
+
+def _labels(kind: str, record: Record) -> Labels:
+    data = {"figure", *(name for names in _DATA[kind] for name in names)}
+    return tuple((name, value) for name, value in record.items() if value and name not in data)
+
+
+def _numbering(records: Sequence[Record]) -> str:
+    numbers = list(dict.fromkeys(record["figure"] for record in records if record.get("figure")))
+    return f"Figure{'s' * (len(numbers) > 1)} {', '.join(numbers)}" if numbers else ""
+
+
+def _panels(
+    kind: str, records: list[Record], draw: Callable[[list[Record], Plot], None], apart: str = ""
+) -> list[Panel]:
+    """A panel for each set of labels, and within those for each value of the column `apart`."""
+    groups = grouped(records, lambda record: (record.get(apart, ""), _labels(kind, record)))
+    panels = []
+    for (value, labels), part in groups.items():
+        number = _numbering(part) if len(groups) > 1 else ""
+        title = ", ".join(filter(None, (spaced(value), equations(labels))))
+        panels.append(Panel(". ".join(filter(None, (number, title))), partial(draw, part)))
+    return panels
+
+
+def _running_means(records: list[Record]) -> Chart:
+    return Chart(
+        name="running_mean",
+        label=_numbering(records),
+        title="Running means of one run",
+        caption="Each curve is the average from the start of the run up to that time.",
+        panels=_panels("running_mean", records, _draw_running_mean, apart="measure"),
+    )
+
+
+def _draw_running_mean(records: list[Record], plot: Plot) -> None:
+    plot.axes.plot(column(records, "time"), column(records, "mean"), color=BLUE)
+    plot.reference(column(records, "reference")[0], "reference value")
+    plot.shade_warm_up(0, column(records, "warm_up")[0])
+    plot.axes.margins(x=0)
+    plot.name_axes("time", "running mean")
+
+
+def _densities(records: list[Record]) -> Chart:
+    return Chart(
+        name="densities",
+        label=_numbering(records),
+        title="Densities of the model's random times",
+        caption="",
+        panels=_panels("densities", records, _draw_densities),
+    )
+
+
+def _draw_densities(records: list[Record], plot: Plot) -> None:
+    for curve, part in grouped(records, lambda record: record["curve"]).items():
+        x, density = column(part, "x"), column(part, "density")
+        plot.axes.plot(x, density, color=plot.colour(curve), label=plot.entry(curve))
+        plot.axes.fill_between(x, density, color=plot.colour(curve), alpha=0.07, linewidth=0)
+    plot.axes.margins(x=0)
+    plot.axes.set_ylim(bottom=0)
+    plot.name_axes("time", "density")
+
+
+def _intervals(records: list[Record]) -> Iterator[Chart]:
+    """A chart for each case, with its estimators side by side on one scale."""
+    cases = grouped(records, partial(_labels, "intervals"))
+    for number, (labels, case) in enumerate(cases.items(), start=1):
+        panels = []
+        for estimator, part in grouped(case, lambda record: record["estimator"]).items():
+            tally = f"{spaced(estimator)}: {_covers(part).sum()} of {len(part)} cover"
+            title = ". ".join(filter(None, (_numbering(part), tally)))
+            panels.append(Panel(title, partial(_draw_intervals, part)))
+        yield Chart(
+            name=f"intervals_{number}",
+            label=_numbering(case),
+            title="Intervals against the truth",
+            caption="Each bar is the confidence interval of one experiment, and its dot the estimate"
+            + (f" ({equations(labels)})." if labels else "."),
+            panels=panels,
+            share_y=True,
+        )
+
+
+def _covers(records: list[Record]) -> np.ndarray:
+    truth = column(records, "truth")
+    return (column(records, "lower") <= truth) & (truth <= column(records, "upper"))
+
+
+def _draw_intervals(records: list[Record], plot: Plot) -> None:
+    x, estimate, lower, upper, truth = (column(records, name) for name in _DATA["intervals"].numbers)
+    covers = _covers(records)
+    for chosen, colour, marker, name in ((covers, BLUE, "o", "covers"), (~covers, RED, "D", "misses")):
+        if chosen.any():
+            plot.axes.vlines(x[chosen], lower[chosen], upper[chosen], color=colour, linewidth=1)
+            plot.axes.plot(x[chosen], estimate[chosen], marker, color=colour, markersize=2.6, label=name)
+    plot.reference(truth[0], "truth")
+    plot.axes.margins(x=0.02)
+    plot.axes.grid(False, axis="x")
+    plot.name_axes("experiment", spaced(records[0].get("measure", "")))
+
+
+def _histograms(records: list[Record]) -> Chart:
+    return Chart(
+        name="histogram",
+        label=_numbering(records),
+        title="Histogram against the normal law",
+        caption="The curve is the normal density with the mean and standard deviation of the values.",
+        panels=_panels("histogram", records, _draw_histogram, apart="quantity"),
+    )
+
+
+def _draw_histogram(records: list[Record], plot: Plot) -> None:
+    values = column(records, "value")
+    values = values[np.isfinite(values)]
+    plot.name_axes("value", "count")
+    if len(values) < 2 or not np.ptp(values) > 1e-9 * np.abs(values).max():
+        plot.say("the values do not vary")
+        return
+    counts, edges = np.histogram(values, bins=min(60, round(len(values) ** 0.5)))
+    width, mean, sd = edges[1] - edges[0], values.mean(), values.std(ddof=1)
+    bars = {"color": BLUE, "alpha": 0.55, "edgecolor": "white", "linewidth": 0.5}
+    plot.axes.bar(edges[:-1], counts, width, align="edge", label=f"{len(values):,} values", **bars)
+    x = np.linspace(min(edges[0], mean - 3.5 * sd), max(edges[-1], mean + 3.5 * sd), 120)
+    normal = np.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
+    plot.axes.plot(x, normal * len(values) * width, color=INK, linewidth=1, label="normal")
+    plot.axes.grid(False, axis="x")
+
+
+def _sections(records: list[Record], curves: list[Record]) -> Chart:
+    fits = grouped(curves, partial(_labels, "bias_curve"))
+    caption = "Dots are means over the reruns, with two standard errors either way."
+    if fits:
+        caption += " A curve is a polynomial of degree d in 1/n; its limit, at the right, is the estimate."
+    return Chart(
+        name="sections",
+        label=_numbering(records),
+        title="The estimate against the size of a section",
+        caption=caption,
+        panels=_panels("sections", records, partial(_draw_sections, fits)),
+    )
+
+
+def _draw_sections(fits: dict[Labels, list[Record]], records: list[Record], plot: Plot) -> None:
+    size, estimate, error, exact = (column(records, name) for name in _DATA["sections"].numbers)
+    plot.axes.vlines(size, estimate - 2 * error, estimate + 2 * error, color=GREY, linewidth=1, zorder=3)
+    plot.axes.plot(size, estimate, "o", color=INK, markersize=3.5, zorder=3, label="sections")
+    for degree, curve in grouped(fits.get(_labels("sections", records[0]), []), lambda row: row["d"]).items():
+        name, sizes = f"fit, d = {degree:g}", column(curve, "n")
+        plot.axes.plot(sizes, column(curve, "estimate"), color=plot.colour(name), label=name)
+        plot.axes.plot(1.3 * sizes[-1], column(curve, "limit")[0], ">", color=plot.colour(name))
+    plot.reference(exact[0], "exact")
+    plot.use_log("x")
+    plot.name_axes("busy periods in a section, n", "estimate")
