@@ -78,7 +78,7 @@ def overlaps(first: Intervals, second: Intervals, first_states: Ints, second_sta
     lengths = np.where(np.diff(pairs, prepend=-1) == 0, np.diff(ends, prepend=0.0), ends)
     kept = np.flatnonzero(lengths > _SLIVER)
     # A stretch belongs, on each side, to the first outcome that has not yet ended.
-    firsts_ended = (np.cumsum(is_first) - is_first)[kept]
+    firsts_ended: Ints = (np.cumsum(is_first) - is_first)[kept]
     return Overlaps(
         pairs[kept],
         lengths[kept],

@@ -8,7 +8,7 @@ import numpy as np
 from regensim.errors import RegensimError
 from regensim.exact.chains import stationary
 from regensim.exact.laws import Law, discrete_law
-from regensim.exact.network_laws import network_laws
+from regensim.exact.network_laws import NetworkLaws, network_laws
 from regensim.exact.queues import queue_laws
 from regensim.models.chain import Chain
 from regensim.models.queue import Queue
@@ -31,7 +31,7 @@ def _laws(model: Model, measures: Sequence[Measure]) -> list[Law]:
         shares = stationary(model)
         reward = discrete_law(shares, model.reward)
         return [reward if measure.state is None else Law(shares[measure.state]) for measure in measures]
-    laws = {None: queue_laws(model)} if isinstance(model, Queue) else network_laws(model)
+    laws: NetworkLaws = {None: queue_laws(model)} if isinstance(model, Queue) else network_laws(model)
     return [
         laws.get(measure.station or measure.customer_class, {}).get(measure.quantity, Law())
         for measure in measures

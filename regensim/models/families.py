@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from regensim.arrays import Floats, Ints
 from regensim.errors import InputError
@@ -88,12 +89,17 @@ def _placements(units: int, facilities: int) -> Ints:
 
 
 def _from_events(
-    states: Sequence[object], targets: Sequence[Ints], rates: Sequence[Floats], reward: Ints
+    states: Sequence[object], targets: Sequence[Ints], rates: Sequence[ArrayLike], reward: Ints
 ) -> Chain:
     """A continuous-time chain from each event's target and rate in every state. A rate of 0 drops it."""
     sources = np.tile(np.arange(len(states)), len(targets))
     return Chain.from_outcomes(
-        states, sources, np.concatenate(targets), np.concatenate(rates), continuous=True, reward=reward * 1.0
+        states,
+        sources,
+        np.concatenate(targets),
+        np.concatenate(rates),
+        continuous=True,
+        reward=reward.tolist(),
     )
 
 

@@ -150,8 +150,8 @@ class SectioningStudy(Study):
         by_size = np.stack([results[f"n={size}"].mean(axis=-1) for size in sizes], axis=-1)
         for index, estimator in enumerate(self._estimators):
             means, errors = ratio(by_size[:, index].T)
-            columns = {"estimator": estimator, "n": sizes, "estimate": means, "std_error": errors}
-            yield Figure("sections", columns | {"exact": truth})
+            points = {"n": np.array(sizes), "estimate": means, "std_error": errors}
+            yield Figure("sections", {"estimator": estimator, **points, "exact": truth})
             if regression := self.regression:
                 averages = results[f"M={regression.replications[0]}"][:, index].mean(axis=(0, 1))
                 grid = np.geomspace(min(regression.sizes), 4 * max(sizes + regression.sizes), _CURVE_POINTS)
