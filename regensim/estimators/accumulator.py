@@ -69,9 +69,16 @@ class Accumulator:
         present = numbers[~np.isnan(numbers)]
         self._missing += len(numbers) - len(present)
         while len(present):
-            room = self._row_size - self._count % self._row_size
-            taken, present = present[:room], present[room:]
-            self._record(float(taken.sum()), len(taken), len(taken))
+            size = self._row_size
+            whole_rows = min(len(present) // size, FINE_ROWS - len(self._sums))
+            if whole_rows and self._count % size == 0:
+                taken = present[: whole_rows * size]
+                self._count += len(taken)
+                self._append(taken.reshape(-1, size).sum(axis=1).tolist(), [float(size)] * whole_rows)
+            else:
+                taken = present[: size - self._count % size]
+                self._record(float(taken.sum()), len(taken), len(taken))
+            present = present[len(taken) :]
 
     def estimate(self) -> Estimate:
         """The mean so far. It has no interval, and says why, while the run is too short or unsettled.
@@ -110,12 +117,13 @@ class Accumulator:
         self._length += length
         self._count += count
         if self._count % self._row_size == 0:
-            self._close_row()
+            finished = [self._sum], [self._length]
+            self._sum = self._length = 0.0
+            self._append(*finished)
 
-    def _close_row(self) -> None:
-        self._sums.append(self._sum)
-        self._lengths.append(self._length)
-        self._sum = self._length = 0.0
+    def _append(self, sums: list[float], lengths: list[float]) -> None:
+        self._sums += sums
+        self._lengths += lengths
         if len(self._sums) == FINE_ROWS:
             halved = self._rows().regrouped(FINE_ROWS // 2)
             self._sums, self._lengths = halved.sums.tolist(), halved.lengths.tolist()

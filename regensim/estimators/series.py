@@ -21,6 +21,10 @@ Controls = Sequence[tuple[ArrayLike, float]]
 _PER_OBSERVATION = ("values", "weights", "clock", "controls", "regenerations", "runs")
 
 
+class EmptySeriesError(InputError):
+    """No observation with any weight is left."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Series:
     """Observations with none missing. `observations` counts those given, whether or not they remain.
@@ -237,7 +241,9 @@ def _usable(series: Series) -> Series:
         note = f"left out {missing.sum():,} of {len(series):,} values, which are blank or NA"
         series = series[~missing].noting(note)
     if not len(series):
-        raise InputError(f"{series.name} has no values" + ": all are blank or NA" * bool(missing.any()))
+        raise EmptySeriesError(f"{series.name} has no values" + ": all are blank or NA" * bool(missing.any()))
     if series.weights is not None and not series.weights.any():
-        raise InputError(f"{series.name} covers no time" if series.holds_level else "every weight is 0")
+        raise EmptySeriesError(
+            f"{series.name} " + ("covers no time" if series.holds_level else "has no weight")
+        )
     return series

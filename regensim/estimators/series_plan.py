@@ -85,7 +85,7 @@ def _warm_up_note(series: Series, kept: Series, where: str = "") -> str:
         return "warm-up: none found"
     count = round(cut / (len(series.run_edges) - 1))
     until = "" if kept.clock is None else f", up to time {kept.clock[kept.run_edges[:-1]].mean():.6g}"
-    return f"warm-up: cut the first {count:,} observations{where} ({cut / len(series):.2%}){until}"
+    return f"warm-up: cut the first {count:,} observation{'s' * (count != 1)}{where} ({cut / len(series):.2%}){until}"
 
 
 def _by_batches(series: Series, find: bool) -> Plan:
@@ -113,10 +113,8 @@ def _by_cycles(series: Series, starts: Ints) -> Plan | str:
         return "the cycles are correlated, so the marked points do not start the system afresh"
     kept = series[starts[0] :]
     refusal = judge(profile(kept).rows, 0, len(kept))
-    note = (
-        f"{len(starts) - 1:,} cycles, which need no warm-up; left out {starts[0]:,} observations before "
-        f"the first and {len(series) - starts[-1]:,} after the last"
-    )
+    outside = len(series) - (starts[-1] - starts[0])
+    note = f"{len(starts) - 1:,} cycles, with no warm-up needed; {outside:,} observations lie outside them"
     complete = series[starts[0] : starts[-1]].noting(note)
     return Plan(complete, starts - starts[0], "regenerative", refusal, series.positions(starts[:1])[0])
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regensim.errors import InputError
-from regensim_experiments.data.cells import MISSING, is_missing, is_number, is_text, parse_number, trim
+from regensim_experiments.data.cells import MISSING, as_label, is_number, is_text, parse_number, trim
 from regensim_experiments.data.dialect import Dialect, Row, is_comment, split_lines
 
 _BLOCK_CHARACTERS = 1 << 22
@@ -62,7 +62,7 @@ class BlockParser:
             text.readline()
         for block, last in blocks_of_lines(text):
             block = self._without_summary(block) if last else block
-            quick = self._parse_regular(block) if len(block) > _WORTH_LOADING_PANDAS else None
+            quick = self._parse_regular(block) if len(block.strip()) > _WORTH_LOADING_PANDAS else None
             yield quick or self._parse_cells(block, line)
             line += block.count("\n")
 
@@ -81,7 +81,7 @@ class BlockParser:
 
     def _code(self, column: int, cell: str) -> int:
         codes = self.labels[column]
-        return -1 if is_missing(cell) and trim(cell) != "None" else codes.setdefault(trim(cell), len(codes))
+        return -1 if (label := as_label(cell)) is None else codes.setdefault(label, len(codes))
 
     def _parse_regular(self, block: str) -> Block | None:
         import pandas as pd

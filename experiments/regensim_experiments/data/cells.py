@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from regensim.errors import InputError
@@ -23,7 +24,7 @@ MISSING = (
     "\\N",
 )
 _WORDS = {word.lower(): math.nan for word in MISSING} | {"true": 1.0, "false": 0.0}
-_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"})
+_SPELLINGS = str.maketrans("\N{MINUS SIGN}\N{RIGHT SINGLE QUOTATION MARK}\N{FULLWIDTH FULL STOP}", "-'.")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
@@ -37,12 +38,23 @@ _GROUPING = {".": re.compile(r"[,'\s]"), ",": re.compile(r"[.'\s]")}
 
 
 def trim(cell: str) -> str:
-    return cell.strip() if cell.isascii() and cell.isprintable() else cell.translate(_INVISIBLE).strip()
+    if cell.isascii() and cell.isprintable():
+        return cell.strip()
+    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+
+
+def as_label(cell: str) -> str | None:
+    """The cell as the name of a group, or None if it is missing. Station 1.0 is station 1."""
+    text = trim(cell)
+    if is_missing(text) and text != "None":
+        return None
+    return text.removesuffix(".0") if text.removesuffix(".0").isdecimal() else text
 
 
 def parse_number(cell: str, decimal: str) -> float | None:
     """The cell's finite value, NaN if it is blank or NA, or None if it is text."""
-    text = trim(cell).translate(_SPELLINGS)
+    text = trim(cell)
+    text = text if text.isascii() else text.translate(_SPELLINGS)
     if not _NUMBER[decimal].fullmatch(text):
         return _WORDS.get(text.lower())
     value = float(_GROUPING[decimal].sub("", text).replace(",", "."))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from regensim.errors import InputError
 from regensim_experiments.data.cells import is_number, is_text, trim
 
+LINES_SNIFFED = 500
 ONE_COLUMN = "\x1f"
 """The separator of a file that has none."""
 
@@ -16,6 +17,8 @@ ONE_COLUMN = "\x1f"
 _SEPARATORS = ("\t", ";", "|", ",", ONE_COLUMN, " ", ":")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _SPLIT_DECIMAL = re.compile(r"[+-]?\d+(?:,(\d+(?:[eE][+-]?\d+)?))?")
+_SPREADSHEET_ERRORS = ("#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?")
+_SPOILT_NUMBER = re.compile(r"(?<![\w=])\d+[.,]\d|^[+-]?inf(inity)?$|^#[A-Z/0]+[!?]$", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|[mnuµ]?s|secs?|seconds|mins?|minutes|h|hours|days|%|-*|=+", re.IGNORECASE)
 
 Row = list[str]
@@ -27,6 +30,7 @@ class Dialect:
 
     separator: str
     names: tuple[str, ...]
+    has_title: bool
     lines_before_data: int
     sample: list[Row]
 
@@ -43,7 +47,7 @@ def split_lines(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row
 
 
 def is_comment(line: str) -> bool:
-    return line.startswith("#") and not line.startswith(("#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!"))
+    return line.startswith(("#", "```")) and not line.startswith(("#N/A", *_SPREADSHEET_ERRORS))
 
 
 def sniff(lines: list[str], decimal: str | None) -> Dialect:
@@ -59,11 +63,17 @@ def sniff(lines: list[str], decimal: str | None) -> Dialect:
     comments = {index for index, (end, _) in enumerate(numbered) if is_comment(lines[end - 1])}
     data = [row for index, row in enumerate(rows) if index not in comments and any(map(is_number, row))]
     if not data:
-        raise InputError(f"found no numbers in the first {len(lines):,} lines; expected columns, as in a CSV")
+        where = f" in the first {len(lines)} lines" if len(lines) >= LINES_SNIFFED else ""
+        raise InputError(f"found no rows of numbers{where}; expected a table like a CSV")
     header, start = _find_header(rows, comments, data[len(data) // 2 :])
     sample = [row for index, row in enumerate(rows) if index >= start and index not in comments]
     names = _names(rows[header] if header is not None else [], [row for row in sample if _width(row)])
-    return Dialect(separator, names, numbered[start - 1][0] if start else 0, sample)
+    titled = any(
+        any(map(trim, row))
+        for i, row in enumerate(rows[: start if header is None else header])
+        if i not in comments
+    )
+    return Dialect(separator, names, titled, numbered[start - 1][0] if start else 0, sample)
 
 
 def _uncomment(line: str) -> str:
@@ -126,13 +136,23 @@ def _find_header(rows: list[Row], comments: set[int], typical: list[Row]) -> tup
     above = [i for i in range(first) if any(map(is_text, rows[i]))]
     if not above:
         return None, 0
-    wide = [i for i in above if _width(rows[i]) >= width or _omits_row_names(rows[i], typical)]
+    wide = [i for i in above if _spans(rows[i], width) or _omits_row_names(rows[i], typical)]
     wide = [i for i in wide if i not in comments] or [i for i in wide if _width(rows[i]) == width]
-    worded = [i for i in wide if not any(map(is_number, under_numbers(rows[i])))] or wide
+    worded = [i for i in wide if not any(map(_is_like_a_number, under_numbers(rows[i])))] or wide[:1]
     if not worded:
         return None, above[-1] + 1
     named = [i for i in worded if not all(_UNIT.fullmatch(trim(cell)) for cell in rows[i])] or worded
     return named[-1], worded[-1] + 1
+
+
+def _spans(row: Row, width: int) -> bool:
+    """Whether the row is as wide as the data, as a header is and a title is not. One name may be blank."""
+    return _width(row) >= width or (len(row) >= width and sum(bool(trim(cell)) for cell in row) == width - 1)
+
+
+def _is_like_a_number(cell: str) -> bool:
+    """A bad first value must be reported as one, not taken for the header."""
+    return is_number(cell) or bool(_SPOILT_NUMBER.search(trim(cell)))
 
 
 def _omits_row_names(header: Row, data: list[Row]) -> bool:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from regensim.arrays import Bools, Floats, Ints
 from regensim.errors import InputError
-from regensim.estimators.series import Series, build_series
+from regensim.estimators.series import EmptySeriesError, Series, build_series
 from regensim_experiments.data.roles import Marker, Roles, Selection, Source, assign_roles
 from regensim_experiments.data.table import Columns, Labels, Table
 
@@ -40,15 +40,32 @@ def extract(table: Table, selection: Selection, file: str) -> tuple[dict[Key, Se
     if roles.layout.clock and roles.clock is not None:
         order = np.argsort(columns.numbers[roles.clock][counted], kind="stable")
         counted = order if isinstance(counted, slice) else counted[order]
-    found = {}
-    for group, in_group in _split(table, columns, roles.groups, counted):
-        places = list(_split(table, columns, [] if roles.place is None else [roles.place], in_group))
-        for place, rows in sorted(places, key=lambda entry: (len(entry[0]), entry[0])):
-            for measure in roles.measures:
-                several = roles.place is not None and len(columns.labels[roles.place].names) > 1
-                key = Key(file, group, place if several else "", measure.name)
+    found, empty = {}, []
+    for group, place, rows in _groups(table, columns, roles, counted):
+        for measure in roles.measures:
+            key = Key(file, group, place, measure.name)
+            try:
                 found[key] = _series(str(key), measure, columns, roles, rows)
+            except EmptySeriesError as error:
+                empty.append(error)
+    if not found:
+        raise empty[0]
+    notes += [f"{error}, so it is left out" for error in empty]
     return found, notes + _hints(table, roles, list(found.values()))
+
+
+def _groups(table: Table, columns: Columns, roles: Roles, rows: Which) -> Iterator[tuple[str, str, Which]]:
+    """The user's groups, and within each the layout's stations if it has several."""
+    by_place = [c for c in [roles.place] if c is not None and len(columns.labels[c].names) > 1]
+    for group, in_group in _split(table, columns, roles.groups, rows):
+        places = dict(_split(table, columns, by_place, in_group))
+        for place in sorted(places, key=_natural_order):
+            yield group, place, places[place]
+
+
+def _natural_order(label: str) -> tuple[int, str]:
+    """Puts 2 before 10."""
+    return len(label), label
 
 
 def _counted_rows(table: Table, columns: Columns, roles: Roles, notes: list[str]) -> Which:
@@ -119,7 +136,7 @@ def _series(name: str, measure: Source, columns: Columns, roles: Roles, rows: Wh
 
 def _ranks(labels: Labels) -> NDArray[np.int32]:
     """Numbers that depend on the labels and not on their order, so that two files pair like with like."""
-    order = sorted(range(len(labels.names)), key=lambda code: (len(labels.names[code]), labels.names[code]))
+    order = sorted(range(len(labels.names)), key=lambda code: _natural_order(labels.names[code]))
     return np.argsort(order).astype(np.int32)[labels.codes]
 
 

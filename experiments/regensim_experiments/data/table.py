@@ -20,11 +20,10 @@ from regensim.arrays import Floats
 from regensim.errors import InputError, suggest
 from regensim_experiments.data.blocks import BlockParser
 from regensim_experiments.data.cells import decimal_mark, is_number, is_text
-from regensim_experiments.data.dialect import sniff
-from regensim_experiments.data.text import DAMAGED_FILE_ERRORS, open_text
+from regensim_experiments.data.dialect import LINES_SNIFFED, sniff
+from regensim_experiments.data.text import DAMAGED_FILE_ERRORS, needs_code_page, open_text
 
 STANDARD_INPUT = "-"
-_LINES_SNIFFED = 500
 
 
 class Labels(NamedTuple):
@@ -54,7 +53,7 @@ class Table:
     def __init__(self, stream: IO[bytes], decimal: str | None, encoding: str | None) -> None:
         self._stream, self._decimal, self._encoding = stream, decimal, encoding
         with self._text() as text:
-            self._dialect = sniff(list(islice(text, _LINES_SNIFFED)), decimal)
+            self._dialect = sniff(list(islice(text, LINES_SNIFFED)), decimal)
         self.names = [name or f"column {i + 1}" for i, name in enumerate(self._dialect.names)]
 
     @contextmanager
@@ -123,8 +122,15 @@ class Table:
         return Columns(
             {column: joined(column) for column in parser.numbers},
             {column: Labels(joined(column), list(codes)) for column, codes in parser.labels.items()},
-            parser.notes,
+            [*self._notes(), *parser.notes],
         )
+
+    def _notes(self) -> Iterator[str]:
+        """The guesses that went into reading the file."""
+        if self._dialect.has_title:
+            yield f"took the first {self._dialect.lines_before_data} lines for a title and header"
+        if self._encoding is None and needs_code_page(self._stream):
+            yield "read as Windows-1252, since it is not UTF-8; if names look wrong, give --encoding"
 
 
 @contextmanager

@@ -76,6 +76,19 @@ def open_text(stream: IO[bytes], encoding: str | None = None) -> io.TextIOWrappe
         raise InputError(f"unknown encoding {encoding!r}; give one like cp1251 or shift_jis") from None
 
 
+def needs_code_page(stream: IO[bytes]) -> bool:
+    """Whether `open_text` has to guess at the start of this stream."""
+    text = open_text(stream)
+    text.reconfigure(errors="strict")
+    try:
+        text.read(1 << 16)
+    except UnicodeDecodeError:
+        return True
+    finally:
+        text.detach()
+    return False
+
+
 DAMAGED_FILE_ERRORS = (OSError, EOFError, UnicodeError, lzma.LZMAError, zlib.error)
 
 
