@@ -1,26 +1,31 @@
 """Measure speed and scale, and print the results as Markdown.
 
-A missed target is marked in its table. The exit status is 1 only if some run gave a wrong answer.
+A missed target is marked in its table. The exit status is 1 only if some run failed or gave a wrong answer.
 """
 
+import os
 import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 import click
-from threadpoolctl import threadpool_limits
 
+# Idle BLAS threads spin, which would count as CPU time.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 sys.path.pop(0)
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from speed.answers import WrongAnswerError
 from speed.hardware import hardware
+from speed.large_models import event_cost, sparse_chain
+from speed.precision import controls, interval
+from speed.processes import memory, start_up, workers
 from speed.throughput import PEERS, throughput
 from speed.timing import FULL, QUICK
 from workloads import WORKLOADS
 
-PARTS = ("throughput",)
+PARTS = ("throughput", "interval", "controls", "workers", "start-up", "memory", "sizes", "sparse-chain")
 
 
 @click.command(help=__doc__)
@@ -46,14 +51,24 @@ def main(parts: Sequence[str], keys: Sequence[str], peers: Sequence[str], quick:
     scale = QUICK if quick else FULL
     measure = {
         "throughput": lambda: throughput(scale, keys, peers),
+        "interval": lambda: interval(scale, keys),
+        "controls": lambda: controls(scale, keys),
+        "workers": lambda: workers(scale),
+        "start-up": lambda: start_up(scale),
+        "memory": lambda: memory(scale),
+        "sizes": lambda: event_cost(scale),
+        "sparse-chain": lambda: sparse_chain(scale),
     }
+    wrong = []
     click.echo(hardware(shlex.join(["python", "benchmarks/speed", *sys.argv[1:]])))
-    try:
-        with threadpool_limits(1):  # Idle BLAS threads spin, which would count as CPU time.
-            for part in parts or PARTS:
-                click.echo(measure[part]())
-    except WrongAnswerError as error:
-        raise click.ClickException(str(error)) from None
+    for part in parts or PARTS:
+        try:
+            click.echo(measure[part]())
+        except WrongAnswerError as error:
+            click.echo(f"{part}: {error}", err=True)
+            wrong.append(part)
+    if wrong:
+        raise click.ClickException(f"no table for {', '.join(wrong)}: a run failed or gave a wrong answer")
 
 
 if __name__ == "__main__":

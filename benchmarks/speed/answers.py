@@ -5,7 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 import regensim
-from workloads import WORKLOADS
+from speed.timing import cpu_timed
+from workloads import WORKLOADS, Workload
 
 _REFERENCE_OBSERVATIONS = 10**7
 _REFERENCE_SEED = 10**6
@@ -17,28 +18,31 @@ class WrongAnswerError(Exception):
 
 
 class Reference(NamedTuple):
-    """`crude_variance` is that of a plain mean of n observations, times n."""
-
     value: float
     std_error: float
     crude_variance: float
 
 
+def timed_estimate(workload: Workload, **options: object) -> tuple[regensim.Estimate, float]:
+    """The workload's measure through the public function, and the CPU seconds that it took."""
+    estimates, seconds = cpu_timed(regensim.estimate_model, workload.model, workload.measure, **options)
+    return estimates[workload.measure], seconds
+
+
+def crude_variance(uncontrolled: regensim.Estimate) -> float:
+    """The variance of a plain mean of n observations, times n."""
+    return uncontrolled.std_error**2 * uncontrolled.observations
+
+
 @cache
 def reference(key: str) -> Reference:
     """The exact value, or where theory has none a long run of regensim, which the peers then confirm."""
-    workload = WORKLOADS[key]
-    long_run = regensim.estimate_model(
-        workload.model,
-        workload.measure,
-        observations=_REFERENCE_OBSERVATIONS,
-        controls="none",
-        seed=_REFERENCE_SEED,
-    )[workload.measure]
-    crude_variance = long_run.std_error**2 * long_run.observations
+    long_run, _ = timed_estimate(
+        WORKLOADS[key], observations=_REFERENCE_OBSERVATIONS, controls="none", seed=_REFERENCE_SEED
+    )
     if math.isfinite(long_run.exact):
-        return Reference(long_run.exact, 0.0, crude_variance)
-    return Reference(long_run.estimate, long_run.std_error, crude_variance)
+        return Reference(long_run.exact, 0.0, crude_variance(long_run))
+    return Reference(long_run.estimate, long_run.std_error, crude_variance(long_run))
 
 
 def require_close(what: str, found: float, expected: float, std_error: float) -> None:

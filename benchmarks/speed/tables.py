@@ -23,6 +23,10 @@ def figure(value: float) -> str:
     return f"{rounded:,.{max(2 - math.floor(math.log10(abs(rounded) or 1)), 0)}f}"
 
 
+def percent(share: float) -> str:
+    return f"{share * 100:g}%"
+
+
 def times(ratio: float) -> str:
     return f"{figure(ratio)}x"
 

@@ -8,6 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 import regensim
+from regensim.estimators.estimate import round_to_width
 from speed.answers import check_answer, reference
 from speed.tables import Table, figure, times, verdict
 from speed.timing import Scale, cpu_timed, length_lasting
@@ -52,11 +53,13 @@ def timed_run(simulate: Simulate, length: int, seed: int) -> Run:
     return Run(*result, seconds)
 
 
-def checked_mean(key: str, name: str, runs: Sequence[Run]) -> float:
+def checked_mean(key: str, name: str, runs: Sequence[Run]) -> str:
+    """The runs' pooled mean with its standard error, once it has passed for the right answer."""
     observations = sum(run.observations for run in runs)
     mean = sum(run.mean * run.observations for run in runs) / observations
-    check_answer(key, name, mean, math.sqrt(reference(key).crude_variance / observations))
-    return mean
+    std_error = math.sqrt(reference(key).crude_variance / observations)
+    check_answer(key, name, mean, std_error)
+    return f"{round_to_width(mean, std_error)} ({round_to_width(std_error, std_error)})"
 
 
 def _race(key: str, names: Sequence[str], scale: Scale) -> dict[str, list[Run]]:
@@ -79,7 +82,7 @@ def _rows(key: str, peers: Sequence[str], scale: Scale) -> Iterator[list[str]]:
         yield [
             WORKLOADS[key].title if name == "regensim" else "",
             name,
-            f"{checked_mean(key, name, own):.4g}",
+            checked_mean(key, name, own),
             figure(median(run.rate for run in own) / 1e6),
             "" if name == "regensim" else f"{times(ratio)} ({figure(min(ratios))} to {figure(max(ratios))})",
             *([f"{target}x", verdict(ratio >= target)] if target else ["", ""]),
@@ -94,6 +97,6 @@ def throughput(scale: Scale, keys: Sequence[str], peers: Sequence[str]) -> Table
         f"included. The simulators take turns, {scale.repeats} runs of about {scale.seconds} s each, with "
         "compilation left out. Each ratio is the median over the turns, with its range. Every answer is "
         "checked against the exact value, or against a long run where theory has none.",
-        ["workload", "simulator", "answer", "million/s", "regensim's ratio", "target", "result"],
+        ["workload", "simulator", "answer (s.e.)", "million/s", "regensim's ratio", "target", "result"],
         [row for key in keys if key in _TARGETS for row in _rows(key, peers, scale)],
     )
