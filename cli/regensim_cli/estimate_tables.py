@@ -1,17 +1,15 @@
 """Estimates on the terminal."""
 
-import math
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rich.cells import cell_len
 from rich.table import Table
 
-from regensim.estimators.estimate import Estimate, round_to_width
+from regensim.estimators.estimate import Estimate
 from regensim_cli.console import new_table, out, text, warn
-
-Cell = Callable[[Estimate], str]
+from regensim_experiments.estimate_wording import interval_text, margin_text, method_lines, number_columns
 
 
 class Row(NamedTuple):
@@ -19,47 +17,6 @@ class Row(NamedTuple):
 
     labels: Sequence[str]
     estimate: Estimate
-
-
-def _rounded(value: float, estimate: Estimate) -> str:
-    if math.isnan(value):
-        return ""
-    # Controls can leave no error to speak of, and 0.9000000 reads worse than 0.9.
-    is_sharp = estimate.half_width < 1e-7 * abs(value)
-    return round_to_width(value, 0 if is_sharp else estimate.half_width)
-
-
-def _interval(estimate: Estimate) -> str:
-    if math.isnan(estimate.half_width):
-        return ""
-    return f"{_rounded(estimate.lower, estimate)} to {_rounded(estimate.upper, estimate)}"
-
-
-def _margin(estimate: Estimate) -> str:
-    """The longer arm of the interval, for a terminal with no room for its two ends."""
-    arm = max(estimate.upper - estimate.estimate, estimate.estimate - estimate.lower)
-    return "" if math.isnan(arm) else f"+/-{round_to_width(arm, arm)}"
-
-
-def _gain(estimate: Estimate) -> str:
-    gain = estimate.variance_reduction
-    if math.isnan(gain) or gain == 1:
-        return ""
-    return ">1e6x" if gain > 1e6 else f"{gain:,.{int(gain < 10)}f}x"
-
-
-def _number_columns(estimates: Sequence[Estimate], interval: Cell) -> dict[str, list[str]]:
-    """The cells under each heading, without the columns that would be empty."""
-    levels = {f"{estimate.confidence * 100:g}% " for estimate in estimates}
-    cells: dict[str, Cell] = {
-        "estimate": lambda estimate: _rounded(estimate.estimate, estimate) or "no answer",
-        f"{levels.pop() if len(levels) == 1 else ''}interval": interval,
-        "exact": lambda estimate: _rounded(estimate.exact, estimate),
-        "variance reduction": _gain,
-        "": lambda estimate: "!" if estimate.warning else "",
-    }
-    columns = {heading: list(map(cell, estimates)) for heading, cell in cells.items()}
-    return {heading: column for heading, column in columns.items() if any(column)}
 
 
 def _width(heading: str, cells: Sequence[str]) -> int:
@@ -71,8 +28,9 @@ def estimates_table(headings: Sequence[str], rows: Sequence[Row]) -> Table:
     estimates = [row.estimate for row in rows]
     labels = [[text(row.labels[index]).plain for row in rows] for index in range(len(headings))]
     label_widths = list(map(_width, headings, labels))
-    for interval in (_interval, _margin):
-        numbers = _number_columns(estimates, interval)
+    flags = ["!" if estimate.warning else "" for estimate in estimates]
+    for interval in (interval_text, margin_text):
+        numbers = number_columns(estimates, interval) | ({"": flags} if any(flags) else {})
         widths = [*label_widths, *map(_width, numbers, numbers.values())]
         if sum(widths) + 2 * (len(widths) - 1) <= out.width:
             break
@@ -91,14 +49,7 @@ def estimates_table(headings: Sequence[str], rows: Sequence[Row]) -> Table:
 
 def show_basis(estimates: Sequence[Estimate], lines: Sequence[str]) -> None:
     """What goes under the tables: each method with the run lengths it had, then notes and verdicts."""
-    lengths: dict[str, list[int]] = {}
-    for estimate in estimates:
-        if estimate.method:
-            lengths.setdefault(estimate.method, []).append(estimate.observations)
-    for method, counts in lengths.items():
-        span = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
-        out.print(f"Method: {method}; {span} observations.")
-    for line in dict.fromkeys(lines):
+    for line in dict.fromkeys([*method_lines(estimates), *lines]):
         out.print(text(line))
 
 

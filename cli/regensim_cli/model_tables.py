@@ -9,19 +9,11 @@ from regensim.steady.admission import StationLoad
 from regensim.steady.request import Outcome
 from regensim_cli.console import new_table, out, text
 from regensim_cli.estimate_tables import Row, estimates_table, show_basis, show_estimates, show_warnings
+from regensim_experiments.estimate_wording import sweep_headings
 from regensim_experiments.model_runs import ModelResult
 from regensim_experiments.plans import Plan, Point
 
 _MOST_LOADS = 30
-
-
-def _headings(paths: Sequence[str]) -> list[str]:
-    """The shortest ends of the swept paths, of two steps at least, that tell them apart."""
-    steps = [path.removeprefix("model.").split(".") for path in paths]
-    for kept in range(2, max(map(len, steps), default=0) + 1):
-        if len(set(short := [" ".join(path[-kept:]) for path in steps])) == len(paths):
-            return short
-    return [" ".join(path) for path in steps]
 
 
 def _cells(point: Point) -> tuple[str, ...]:
@@ -34,7 +26,7 @@ def _number(value: float, digits: int) -> str:
 
 def show_loads(plan: Plan, console: Console) -> None:
     """Each station's mean service time and load, so that a rate mistaken for a mean shows at once."""
-    headings = _headings(list(plan.points[0].values))
+    headings = sweep_headings(list(plan.points[0].values))
     rows = [
         (dict(zip(headings, _cells(point), strict=True)) | _load_cells(variant, load), load.load)
         for point in plan.points
@@ -86,7 +78,7 @@ def show_result(result: ModelResult) -> None:
             by_measure.setdefault(estimate.measure, []).append(Row(_cells(point), estimate))
     for measure, rows in by_measure.items():
         out.print(text(measure, "bold"))
-        out.print(estimates_table(_headings(list(result.points[0].values)), rows))
+        out.print(estimates_table(sweep_headings(list(result.points[0].values)), rows))
         out.print()
     verdicts = [f"At {point.label}: {verdict}" for point, outcome in pairs for verdict in outcome.verdicts]
     show_basis(

@@ -1,6 +1,7 @@
 """Keep a name from a spec or a data file plain text, in whatever it is written into."""
 
 import re
+import unicodedata
 
 # Control characters, line separators, overrides of the writing direction, undecodable bytes, non-characters.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -9,9 +10,19 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|&#~$]|^[-+=](?![\d.])|:(?=//)|(?<=www)\.")
 _LIST_NUMBER = re.compile(r"^(\d+)([.)](?: |$))")
 
+# pdfLaTeX stops at a Greek letter in text, and queues' parameters are named with them.
+_GREEK = {
+    unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}"): name
+    for name in re.findall(
+        r"\w+",
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+        "upsilon phi chi psi omega",
+    )
+}
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "{}$&#_%"}
     | {character: f"{{{character}}}" for character in "[]*"}  # After \\ these would be its arguments.
+    | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
     | {
         "\\": r"\textbackslash{}",
         "^": r"\textasciicircum{}",
@@ -20,6 +31,7 @@ _LATEX = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "`": r"\textasciigrave{}",
+        "\N{MINUS SIGN}": "$-$",
     }
 )
 _LIGATURE = re.compile(r"([-',])(?=\1)")

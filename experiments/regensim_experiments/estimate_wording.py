@@ -12,7 +12,7 @@ def _rounded(value: float, estimate: Estimate) -> str:
     if math.isnan(value):
         return ""
     # Controls can leave no error to speak of, and 0.9000000 reads worse than 0.9.
-    is_sharp = estimate.half_width < 1e-9 * abs(estimate.estimate)
+    is_sharp = estimate.half_width < 1e-7 * abs(value)
     return round_to_width(value, 0 if is_sharp else estimate.half_width)
 
 
@@ -25,12 +25,12 @@ def interval_text(estimate: Estimate) -> str:
 def margin_text(estimate: Estimate) -> str:
     """The longer arm of the interval, for a terminal with no room for its two ends."""
     arm = max(estimate.upper - estimate.estimate, estimate.estimate - estimate.lower)
-    return "" if math.isnan(arm) else f"+/-{_rounded(arm, estimate)}"
+    return "" if math.isnan(arm) else f"+/-{round_to_width(arm, arm)}"
 
 
 def _gain(estimate: Estimate) -> str:
     gain = estimate.variance_reduction
-    if math.isnan(gain) or gain == 1:
+    if math.isnan(gain) or math.isclose(gain, 1):
         return ""
     return ">1e6x" if gain > 1e6 else f"{gain:,.{int(gain < 10)}f}x"
 

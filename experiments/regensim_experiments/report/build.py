@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from regensim.errors import InputError
 from regensim_experiments.folder import safe_name, writing_to
-from regensim_experiments.report.content import Chart, Sheet
+from regensim_experiments.report.content import Chart
+from regensim_experiments.report.sheets import Sheet
 from regensim_experiments.report.text_tables import latex_table, markdown_table
 
 if TYPE_CHECKING:

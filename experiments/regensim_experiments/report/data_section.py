@@ -36,7 +36,7 @@ def data_section(folder: Path, manifest: Manifest) -> Section:
     panels = [Panel(name, partial(_draw_series, part, estimates[name])) for name, part in series.items()]
     caption = "Each point is the mean of a stretch of the data. The estimate leaves out any warm-up."
     chart = Chart(
-        name="series", title="The series", caption=caption, panels=panels, across=1 + (len(panels) > 2)
+        name="series", title="The series", caption=caption, panels=panels, across=1 if len(panels) <= 2 else 2
     )
     own_notes = [f"{name}: {note}" for name, notes in details.notes_by_measure.items() for note in notes]
     return Section(

@@ -9,12 +9,12 @@ import numpy as np
 from regensim.arrays import Floats
 from regensim_experiments.report.content import Chart, Panel, equations, grouped
 from regensim_experiments.report.estimates import Reading
-from regensim_experiments.report.plotting import BLUE, FEW_CURVES, GREY, INK, Plot, label
+from regensim_experiments.report.plotting import BLUE, DOUBTED, EXACT, FEW_CURVES, GREY, INK, Plot, label
 from regensim_experiments.report.records import plottable
 
 _MOST_INTERVALS, _MOST_MARKERS = 25, 40
-_EXACT = {"color": INK, "linestyle": "", "label": "exact", "zorder": 4}
-_DOUBTED = {"markerfacecolor": "white", "linestyle": "", "zorder": 3}
+_CROSS = {"color": INK, "linestyle": "", "label": EXACT, "zorder": 4}
+_HOLLOW = {"markerfacecolor": "white", "linestyle": "", "zorder": 3}
 
 
 def estimate_charts(readings: Sequence[Reading], headings: Sequence[str] = ()) -> Iterator[Chart]:
@@ -26,12 +26,15 @@ def estimate_charts(readings: Sequence[Reading], headings: Sequence[str] = ()) -
     if along is not None:
         caption += " Each holds for its own point; the lines between points only guide the eye."
     for is_difference, part in grouped(readings, lambda reading: reading.is_difference).items():
+        if not _any_answer(part):
+            continue
         name = "differences" if is_difference else "intervals" if along is None else "sweep"
         title = "Differences" if is_difference else "Estimates"
         yield Chart(
             name=name,
+            across=2 if along is None and len(part) > 1 else None,
             title=f"{title} and their intervals" if along is None else f"{title} against {headings[along]}",
-            caption=caption + " An interval that holds zero shows no difference." * is_difference,
+            caption=caption + " Where one holds zero, the run cannot tell the two apart." * is_difference,
             panels=_interval_panels(part, headings)
             if along is None
             else _curve_panels(part, headings, along),
@@ -55,6 +58,10 @@ def _is_number(text: str) -> bool:
         return False
 
 
+def _any_answer(readings: Sequence[Reading]) -> bool:
+    return any(math.isfinite(reading.estimate.estimate) for reading in readings)
+
+
 def _numbers(readings: Sequence[Reading]) -> Iterator[Floats]:
     for name in ("estimate", "lower", "upper", "exact"):
         yield plottable([getattr(reading.estimate, name) for reading in readings])
@@ -66,7 +73,7 @@ def _doubted(readings: Sequence[Reading], plot: Plot) -> np.ndarray:
         [bool(each.estimate.warning) and math.isfinite(each.estimate.estimate) for each in readings]
     )
     if doubted.any():
-        plot.axes.plot([], [], marker="o", color=GREY, label="with a warning", **_DOUBTED)
+        plot.axes.plot([], [], marker="o", color=GREY, label=DOUBTED, **_HOLLOW)
     return doubted
 
 
@@ -75,6 +82,8 @@ def _interval_panels(readings: Sequence[Reading], headings: Sequence[str]) -> li
     for measure, group in grouped(readings, lambda reading: reading.measure).items():
         for start in range(0, len(group), _MOST_INTERVALS):
             part = group[start : start + _MOST_INTERVALS]
+            if not _any_answer(part):
+                continue
             names = [
                 label(
                     ", ".join(
@@ -94,16 +103,13 @@ def _draw_intervals(readings: Sequence[Reading], names: list[str], plot: Plot) -
     axes, down = plot.axes, np.arange(len(readings))
     estimate, lower, upper, exact = _numbers(readings)
     axes.spines["left"].set_visible(False)
-    if np.isnan(estimate).all():
-        plot.say("no answer")
-        return
     axes.hlines(down, lower, upper, color=BLUE, linewidth=1.6)
     axes.plot(np.r_[lower, upper], np.r_[down, down], "|", color=BLUE, markersize=6)
     axes.plot(estimate, down, "o", color=BLUE, markersize=5)
     doubted = _doubted(readings, plot)
-    axes.plot(estimate[doubted], down[doubted], marker="o", color=BLUE, markersize=5, **_DOUBTED)
+    axes.plot(estimate[doubted], down[doubted], marker="o", color=BLUE, markersize=5, **_HOLLOW)
     if np.isfinite(exact).any():
-        axes.plot(exact, down, marker="x", markersize=6, **_EXACT)
+        axes.plot(exact, down, marker="x", markersize=6, **_CROSS)
     if readings[0].is_difference:
         axes.axvline(0, color=GREY, linewidth=0.9)
     axes.set_yticks(
@@ -127,6 +133,8 @@ def _curve_panels(readings: Sequence[Reading], headings: Sequence[str], along: i
     between = [index for index in others if index not in within]
     panels = []
     for names, group in grouped(readings, lambda each: (each.measure, named(between, each))).items():
+        if not _any_answer(group):
+            continue
         ordered = sorted(group, key=lambda each: float(each.point[along]))
         curves = grouped(ordered, lambda each: each.variant or named(within, each))
         panels.append(
@@ -137,6 +145,9 @@ def _curve_panels(readings: Sequence[Reading], headings: Sequence[str], along: i
 
 def _draw_curves(curves: dict[str, list[Reading]], heading: str, along: int, plot: Plot) -> None:
     axes, positions = plot.axes, []
+    if next(iter(curves.values()))[0].is_difference:
+        axes.axhline(0, color=GREY, linewidth=0.9)
+        plot.colour("")  # Pass over the baseline's, so that each variant keeps its colour.
     for name, readings in curves.items():
         x = plottable([float(reading.point[along]) for reading in readings])
         estimate, lower, upper, exact = _numbers(readings)
@@ -146,17 +157,12 @@ def _draw_curves(curves: dict[str, list[Reading]], heading: str, along: int, plo
         if sparse:  # A point between two that have no answer has no band.
             axes.vlines(x, lower, upper, color=colour, linewidth=0.8)
         doubted = _doubted(readings, plot)
-        axes.plot(x[doubted], estimate[doubted], marker=marker, color=colour, **_DOUBTED)
+        axes.plot(x[doubted], estimate[doubted], marker=marker, color=colour, **_HOLLOW)
         if np.isfinite(exact).any():
             style = {"marker": "x", "markersize": 4.5, "markeredgewidth": 0.7}
-            axes.plot(x, exact, **_EXACT | (style if sparse else {"linestyle": ":", "linewidth": 0.9}))
-        if readings[0].is_difference:
-            axes.axhline(0, color=GREY, linewidth=0.9)
+            axes.plot(x, exact, **_CROSS | (style if sparse else {"linestyle": ":", "linewidth": 0.9}))
         positions += x.tolist()
     plot.name_axes(heading)
-    if not any(math.isfinite(each.estimate.estimate) for readings in curves.values() for each in readings):
-        plot.say("no answer")
-        return
     plot.keep_ticks_short("y")
     if max(positions) >= 100 * min(positions) > 0 and np.median(positions) < max(positions) / 5:
         plot.use_log("x")

@@ -7,8 +7,8 @@ from pathlib import Path
 from regensim.errors import InputError
 from regensim.estimators.estimate import ESTIMATE_COLUMNS, Estimate
 from regensim_experiments.estimate_wording import method_lines, number_columns
-from regensim_experiments.report.content import Cell, Column, Footnotes, Row, Sheet
 from regensim_experiments.report.records import read_records
+from regensim_experiments.report.sheets import Cell, Column, Footnotes, Row, Sheet
 
 _TEXTS = ("measure", "method", "warning")
 

@@ -14,6 +14,7 @@ from regensim_experiments.report.estimate_charts import estimate_charts
 from regensim_experiments.report.estimates import Reading, estimate_sheets, read_estimates, warning_lines
 from regensim_experiments.report.plotting import BLUE, Plot
 from regensim_experiments.report.records import Record, column, plottable, read_records
+from regensim_experiments.report.sheets import Sheet
 
 
 class _Point(BaseModel):
@@ -36,11 +37,13 @@ def model_section(folder: Path, manifest: Manifest) -> Section:
         numbers=("observations", "estimate", "lower", "upper"),
         texts=[*swept, "measure"],
     )
-    charts = [*estimate_charts(readings, headings), *_convergence(readings, traces, swept)]
+    sheets, charts = estimate_sheets(readings, headings), list(estimate_charts(readings, headings))
+    # A sweep reads best from its curves, and its table is long.
+    blocks: list[Sheet | Chart] = [*charts, *sheets] if swept else [*sheets, *charts]
     return Section(
         title=manifest.name,
         kind="Comparison" if manifest.kind == "compare" else "Sweep" if swept else "Estimate",
-        blocks=[*estimate_sheets(readings, headings), *charts],
+        blocks=[*blocks, *_convergence(readings, traces, swept)],
         findings=_by_point(details, "verdicts"),
         warnings=warning_lines(readings),
         notes=_by_point(details, "notes"),
@@ -58,7 +61,9 @@ def _by_point(details: _Details, field: str) -> list[str]:
 def _readings(rows: list[tuple[tuple[str, ...], Estimate]], variants: list[str]) -> Iterator[Reading]:
     """A row is named VARIANT:MEASURE or VARIANT-BASELINE:MEASURE, and any part may hold a : or a -."""
     starts = [(f"{name}:", name, False) for name in variants]
-    starts += [(f"{name}-{variants[0]}:", f"{name} - {variants[0]}", True) for name in variants[1:]]
+    starts += [
+        (f"{name}-{variants[0]}:", f"{name} \N{MINUS SIGN} {variants[0]}", True) for name in variants[1:]
+    ]
     starts.sort(key=lambda start: -len(start[0]))
     seen = set()
     for point, estimate in rows:

@@ -42,7 +42,7 @@ def overview(tables: Sequence[PaperTable]) -> Chart | None:
     caption = (
         "One mark for each printed number. Our value is at 0, and the shaded band holds all that would "
         "agree with it: the prediction band of our reruns or, for an exact cell, one unit of the last digit. "
-        "Outside the band the scale is logarithmic, in multiples of its reach."
+        "Beyond the band the scale is logarithmic."
     )
     entries = (entry for table in tables for entry in table.entries)
     if unplaced := sum(bool(entry.verdict) and not math.isfinite(distance(entry)) for entry in entries):
@@ -82,4 +82,4 @@ def _draw(tables: Sequence[PaperTable], plot: Plot) -> None:
     axes.set(xlim=(-2.1, 2.1), ylim=(len(tables) - 0.5, -0.5))
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
-    plot.name_axes("printed less ours, in reaches of the band")
+    plot.name_axes("distance from our value; the band ends at ±1")

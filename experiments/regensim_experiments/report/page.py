@@ -11,9 +11,10 @@ from markupsafe import Markup
 
 from regensim.version import __version__
 from regensim_experiments.escaping import visible
-from regensim_experiments.report.content import Chart, Sheet
+from regensim_experiments.report.content import Chart, spaced
 from regensim_experiments.report.folders import Result
 from regensim_experiments.report.plotting import MOST_PANELS, render
+from regensim_experiments.report.sheets import Sheet
 
 MOST_ROWS = 1000
 
@@ -27,7 +28,13 @@ def page(results: Sequence[Result]) -> str:
         lstrip_blocks=True,
         finalize=_printable,
     )
-    environment.filters |= {"picture": _picture, "number": _number, "yaml": _yaml}
+    environment.filters |= {
+        "picture": _picture,
+        "number": _number,
+        "signs": _signs,
+        "nickname": _nickname,
+        "yaml": _yaml,
+    }
     environment.tests["sheet"] = lambda block: isinstance(block, Sheet)
     environment.globals |= {
         "zip": zip,
@@ -54,6 +61,19 @@ def _number(text: str) -> str:
     """Typeset signs in place of their stand-ins."""
     text = "\N{EN DASH}" if text == "-" else text.replace("-", "\N{MINUS SIGN}")
     return re.sub(r"(?<=\d)x$", "\N{MULTIPLICATION SIGN}", text)
+
+
+def _signs(sentence: str) -> str:
+    return re.sub(r"(?<=\d) \+/- (?=\d)", "\N{NO-BREAK SPACE}\N{PLUS-MINUS SIGN}\N{NO-BREAK SPACE}", sentence)
+
+
+def _nickname(block: Sheet | Chart) -> str:
+    """Its number, or else what its file is called."""
+    return (
+        block.label
+        if re.search(r"\d", block.label)
+        else spaced(block.name.removeprefix("table_")).capitalize()
+    )
 
 
 def _yaml(spec: Any) -> str:

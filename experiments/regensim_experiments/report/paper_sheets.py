@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from regensim_experiments.papers.layout import Grid, arrange
 from regensim_experiments.papers.result import Entry, PaperTable
 from regensim_experiments.papers.wording import footnote, remarks, value_text
-from regensim_experiments.report.content import Cell, Column, Footnotes, Row, Sheet, equations, spaced
+from regensim_experiments.report.content import equations, spaced
+from regensim_experiments.report.sheets import Cell, Column, Footnotes, Row, Sheet
 
 
 def paper_sheet(table: PaperTable, *, is_addition: bool) -> Sheet:
@@ -25,7 +27,7 @@ def paper_sheet(table: PaperTable, *, is_addition: bool) -> Sheet:
     footnotes = Footnotes()
     return Sheet(
         name=f"table_{table.id}",
-        label="Added table" if is_addition else f"Table {table.id}",
+        label="Added table" if is_addition else f"Table {table.id}" * any(map(str.isdigit, table.id)),
         title=table.title,
         columns=[*(Column((*above, spaced(name)), "label") for name in stub), *columns],
         rows=list(_rows(grid, beside, paired, footnotes)),
@@ -43,12 +45,18 @@ def _value_columns(table: PaperTable, grid: Grid, common: list[str], paired: lis
     for column, has_twin in zip(grid.columns, paired, strict=True):
         path = tuple(equations([(label, column.labels.get(label, ""))]) for label in across)
         if not common:
-            path = (*path, "\n".join(map(spaced, column.names)))
+            path = (*path, _stack_heading(column.names))
         elif len(common) == 1:
             path = (spaced(common[0]), *path)
         yield Column((*path, "ours") if any(paired) else path, "number")
         if has_twin:
             yield Column((*path, "printed"), "printed")
+
+
+def _stack_heading(names: list[str]) -> str:
+    """A line for each statistic. Under `mean`, `mean_half_width` is just the half width."""
+    below = (name.removeprefix(f"{above}_") for above, name in pairwise(names))
+    return "\n".join(map(spaced, [names[0], *below]))
 
 
 def _rows(grid: Grid, beside: list[str], paired: list[bool], footnotes: Footnotes) -> Iterator[Row]:

@@ -20,6 +20,9 @@ from regensim_experiments.report.content import Chart
 INK, GREY, WASH = "#1f2328", "#6a737d", "#e8edf2"
 BLUE, AMBER, PURPLE, RED = "#1f5f9e", "#c27c00", "#8a5bb0", "#c62828"
 
+EXACT, DOUBTED = "exact", "with a warning"
+"""In a legend these follow the curves."""
+
 _COLOURS = (BLUE, "#d1600f", "#1b8a6b", PURPLE, "#4aa3d8", "#b8497e", "#8c7a12", GREY)
 _MARKERS = "osD^v"
 FEW_CURVES = len(_COLOURS)
@@ -76,7 +79,7 @@ class Plot:
 
     def __init__(self, axes: Axes, characters: int, looks: dict[str, int]) -> None:
         self.axes, self.characters, self._looks = axes, characters, looks
-        for axis, ticks in ((axes.xaxis, characters // 11), (axes.yaxis, 5)):
+        for axis, ticks in ((axes.xaxis, characters // 9), (axes.yaxis, 5)):
             axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
             axis.set_major_formatter(_PlainNumbers())
 
@@ -124,7 +127,7 @@ class Plot:
         axis: Axis = getattr(self.axes, f"{which}axis")
         low, high = axis.get_view_interval()
         if high > 4 * low:
-            axis.set_major_locator(LogLocator(subs=(1,) if high > 60 * low else (1, 2, 5), numticks=6))
+            axis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5), numticks=6))
         else:
             axis.set_major_locator(MaxNLocator(4))
         axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
@@ -179,14 +182,14 @@ def _house_style() -> Iterator[list[warnings.WarningMessage]]:
 
 def _figure(chart: Chart, narrow: bool) -> Figure:
     panels = chart.panels[:MOST_PANELS]
-    across = 1 if narrow else min(chart.across, len(panels))
-    width = _NARROW_WIDTH if narrow else _LONE_WIDTH if across < min(chart.across, 2) else _FULL_WIDTH
+    across = 1 if narrow else min(chart.across or 2 + (len(panels) == 3), len(panels))
+    width = _NARROW_WIDTH if narrow else _LONE_WIDTH if across == 1 != chart.across else _FULL_WIDTH
     characters = int(width / across / _CHARACTER_WIDTH)
     titles = [label(panel.title, characters - 12) for panel in panels]
     lines = [range(start, min(start + across, len(panels))) for start in range(0, len(panels), across)]
     heights = [max(panels[index].height for index in line) for line in lines]
     figure = Figure(layout="constrained")
-    figure.get_layout_engine().set(w_pad=0.08, h_pad=0.07, wspace=0.04, hspace=0)  # type: ignore
+    figure.get_layout_engine().set(w_pad=0.08, h_pad=0.09, wspace=0.05, hspace=0)  # type: ignore
     grid = figure.add_gridspec(len(lines), across, height_ratios=[height - 0.4 for height in heights])
     looks: dict[str, int] = {}
     for index, (panel, title) in enumerate(zip(panels, titles, strict=True)):
@@ -207,6 +210,7 @@ def _add_legend(figure: Figure, width: float) -> int:
             entries.setdefault(name, handle)
     if not entries:
         return 0
+    entries = dict(sorted(entries.items(), key=lambda entry: entry[0] in (EXACT, DOUBTED)))
     longest = max(len(line) for name in entries for line in name.splitlines())
     fit = max(1, int(width / _CHARACTER_WIDTH) // (longest + 6))
     columns = math.ceil(len(entries) / math.ceil(len(entries) / fit))

@@ -190,6 +190,7 @@ def _sections(records: list[Record], curves: list[Record]) -> Chart:
         title="The estimate against the size of a section",
         caption=caption,
         panels=_panels("sections", records, partial(_draw_sections, fits)),
+        share_y=len({record["exact"] for record in records}) == 1,
     )
 
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from regensim_experiments.escaping import escape_latex, escape_markdown
-from regensim_experiments.report.content import Cell, Heading, Sheet
+from regensim_experiments.report.sheets import Cell, Heading, Sheet
 
-_ROWS_ON_A_PAGE = 40
+_LINES_ON_A_PAGE, _CHARACTERS_ON_A_LINE = 45, 85
 
 
 def markdown_table(sheet: Sheet) -> str:
@@ -27,38 +27,50 @@ def markdown_table(sheet: Sheet) -> str:
     ]
     table = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
     notes = [*sheet.remarks, *(f"({mark}) {note}" for note, mark in sheet.footnotes.items())]
-    return "\n\n".join([f"**{escape_markdown(sheet.caption)}**", table, *map(escape_markdown, notes)]) + "\n"
+    caption = ". ".join(filter(None, (sheet.label, sheet.title)))
+    return "\n\n".join([f"**{escape_markdown(caption)}**", table, *map(escape_markdown, notes)]) + "\n"
 
 
 def latex_table(sheet: Sheet) -> str:
-    """A float that shrinks to the width of the text or, if it is too long for a page, a longtable."""
-    layout = "{" + "".join("l" if column.kind == "label" else "r" for column in sheet.columns) + "}"
-    caption = rf"\caption{{{escape_latex(sheet.title)}}}"
-    header, body = [r"\toprule", *_latex_header(sheet), r"\midrule"], [*_latex_rows(sheet), r"\bottomrule"]
+    """A float or, if too long for a page, a longtable. A table that is too wide goes on below itself."""
+    parts, caption = sheet.parts(_CHARACTERS_ON_A_LINE), rf"\caption{{{escape_latex(sheet.title)}}}"
     notes = [*map(escape_latex, sheet.remarks)]
     notes += [rf"\textsuperscript{{{mark}}}\,{escape_latex(note)}" for note, mark in sheet.footnotes.items()]
-    under = [r"\footnotesize\raggedright", *(rf"{note}\par" for note in notes)] if notes else []
-    if len(sheet.rows) > _ROWS_ON_A_PAGE:
-        lines = [
-            r"% Needs \usepackage{booktabs,longtable}",
-            r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
-            rf"\begin{{longtable}}{layout}",
-            *[rf"{caption}\\", *header, r"\endfirsthead", *header, r"\endhead", *body],
-            r"\end{longtable}",
-            *under,
-            r"\endgroup",
-        ]
+    if sum(len(part.rows) + len(part.columns[0].path) for part in parts) + len(notes) > _LINES_ON_A_PAGE:
+        opening, closing = [r"% Needs \usepackage{booktabs,longtable}", r"\begingroup"], r"\endgroup"
+        body = [line for part in parts for line in _longtable(part, caption if part is parts[0] else "")]
     else:
-        lines = [
-            r"% Needs \usepackage{booktabs,graphicx}",
-            r"\begin{table}[htbp]",
-            rf"\centering{caption}\smallskip\small",
-            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            *[rf"\begin{{tabular}}{layout}", *header, *body, r"\end{tabular}}\par\smallskip"],
-            *under,
-            r"\end{table}",
-        ]
-    return "\n".join(lines) + "\n"
+        opening, closing = [r"% Needs \usepackage{booktabs,graphicx}", r"\begin{table}[htbp]"], r"\end{table}"
+        body = [rf"\centering{caption}\smallskip", *(line for part in parts for line in _tabular(part))]
+    under = [r"\raggedright", *(rf"{note}\par" for note in notes)] if notes else []
+    return "\n".join([*opening, r"\footnotesize\setlength{\tabcolsep}{4pt}", *body, *under, closing]) + "\n"
+
+
+def _tabular(sheet: Sheet) -> list[str]:
+    return [
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{_alignments(sheet)}",
+        *_latex_header(sheet),
+        *_latex_rows(sheet),
+        r"\end{tabular}}\par\medskip",
+    ]
+
+
+def _longtable(sheet: Sheet, caption: str) -> list[str]:
+    """One without a caption continues another, and so gives back the number that it takes."""
+    header = list(_latex_header(sheet))
+    return [
+        rf"\begin{{longtable}}{_alignments(sheet)}",
+        *([rf"{caption}\\", *header, r"\endfirsthead"] if caption else []),
+        *header,
+        r"\endhead",
+        *_latex_rows(sheet),
+        r"\end{longtable}" + ("" if caption else r"\addtocounter{table}{-1}"),
+    ]
+
+
+def _alignments(sheet: Sheet) -> str:
+    return "{" + "".join("l" if column.kind == "label" else "r" for column in sheet.columns) + "}"
 
 
 def _latex_line(cells: Iterable[str]) -> str:
@@ -67,12 +79,14 @@ def _latex_line(cells: Iterable[str]) -> str:
 
 def _latex_header(sheet: Sheet) -> Iterator[str]:
     *upper, last = sheet.header()
+    yield r"\toprule"
     for line in upper:
         yield _latex_line(rf"\multicolumn{{{each.span}}}{{c}}{{{_latex_heading(each)}}}" for each in line)
         yield "".join(
             rf"\cmidrule(lr){{{each.first + 1}-{each.first + each.span}}}" for each in line if each.text
         )
     yield _latex_line(map(_latex_heading, last))
+    yield r"\midrule"
 
 
 def _latex_heading(heading: Heading) -> str:
@@ -86,6 +100,7 @@ def _latex_rows(sheet: Sheet) -> Iterator[str]:
             yield r"\addlinespace"
         kinds = (column.kind for column in sheet.columns)
         yield _latex_line(map(_latex_cell, row.cells, kinds, paddings))
+    yield r"\bottomrule"
 
 
 def _latex_cell(cell: Cell, kind: str, padding: str) -> str:

@@ -1,0 +1,120 @@
+"""A table as cells of plain text, and what every format needs to lay it out."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Literal, NamedTuple, Self
+
+_GUTTER = 2
+_MOST_WIDENING = 3
+"""Lining up decimal points may widen a column by this many characters."""
+
+
+class Cell(NamedTuple):
+    """`mark` is the letter of its footnote, `flag` its verdict or "warning", and `detail` shows on hover."""
+
+    text: str = ""
+    mark: str = ""
+    flag: str = ""
+    detail: str = ""
+
+
+class Column(NamedTuple):
+    """`path` has a heading, perhaps empty, for each line of the header. Neighbours share a common start."""
+
+    path: tuple[str, ...]
+    kind: Literal["label", "number", "printed"]
+
+
+class Row(NamedTuple):
+    """A rule goes above a row that `opens` a group."""
+
+    cells: list[Cell]
+    opens: bool = False
+
+
+class Heading(NamedTuple):
+    text: str
+    first: int
+    span: int
+
+
+class Footnotes(dict[str, str]):
+    """The letter of each note. Letters, since a raised digit would read as a power."""
+
+    def mark(self, note: str) -> str:
+        if not note:
+            return ""
+        rounds, letter = divmod(len(self), 26)
+        return self.setdefault(note, chr(ord("a") + letter) + (str(rounds) if rounds else ""))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sheet:
+    """`name` is the stem of its file, and `label` is like "Table 3". Columns of labels come first."""
+
+    name: str
+    title: str
+    columns: list[Column]
+    rows: list[Row]
+    label: str = ""
+    remarks: Sequence[str] = ()
+    footnotes: Mapping[str, str] = field(default_factory=dict)
+
+    def header(self) -> Iterator[list[Heading]]:
+        """Line by line, with equal headings merged above the last."""
+        depth = len(self.columns[0].path)
+        for level in range(depth):
+            starts = [
+                (column.path[: level + 1], level == depth - 1 and index)
+                for index, column in enumerate(self.columns)
+            ]
+            runs = (list(run) for _, run in groupby(range(len(starts)), key=starts.__getitem__))
+            yield [Heading(self.columns[run[0]].path[level], run[0], len(run)) for run in runs]
+
+    def paddings(self) -> list[tuple[str, ...]]:
+        """For each cell, the invisible ending that lines up the decimal points of its column."""
+        return list(zip(*map(self._padding, range(len(self.columns))), strict=True))
+
+    def parts(self, room: int) -> list[Self]:
+        """The table in the fewest parts of about `room` characters, each with all the labels."""
+        stub = [index for index, column in enumerate(self.columns) if column.kind == "label"]
+        pairs: list[list[int]] = []
+        for index, column in list(enumerate(self.columns))[len(stub) :]:
+            if column.kind == "printed":
+                pairs[-1].append(index)
+            else:
+                pairs.append([index])
+        left = max(room - sum(map(self._width, stub)), room // 2)
+        count = math.ceil(sum(self._width(index) for pair in pairs for index in pair) / left)
+        size = math.ceil(len(pairs) / count)
+        chunks = (pairs[start : start + size] for start in range(0, len(pairs), size))
+        return [self._only([*stub, *(index for pair in chunk for index in pair)]) for chunk in chunks]
+
+    def _only(self, kept: list[int]) -> Self:
+        rows = (Row([row.cells[index] for index in kept], row.opens) for row in self.rows)
+        filled = [row for row in rows if any(cell.text for cell in row.cells)]
+        return replace(self, columns=[self.columns[index] for index in kept], rows=filled)
+
+    def _width(self, index: int) -> int:
+        cells = zip(self.rows, self._padding(index), strict=True)
+        texts = [row.cells[index].text + padding for row, padding in cells]
+        return _GUTTER + max(map(len, ["", *texts, *self.columns[index].path[-1].split()]))
+
+    def _padding(self, index: int) -> list[str]:
+        texts = [row.cells[index].text for row in self.rows]
+        fractions = list(map(_fraction, texts))
+        longest = max((each or 0 for each in fractions), default=0)
+        endings = ["" if own is None else ".".ljust(longest, "0")[own:longest] for own in fractions]
+        padded = (len(text + ending) for text, ending in zip(texts, endings, strict=True))
+        widening = max(padded, default=0) - max(map(len, texts), default=0)
+        return (
+            [""] * len(texts) if self.columns[index].kind == "label" or widening > _MOST_WIDENING else endings
+        )
+
+
+def _fraction(text: str) -> int | None:
+    """The length of a plain number from its decimal point on; None for any other text."""
+    whole, point, decimals = text.removeprefix("-").partition(".")
+    return len(point + decimals) if (whole + decimals).isdecimal() else None
