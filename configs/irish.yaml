@@ -298,4 +298,4 @@ tables:
     title: The Jensen gap of the analytical control, as predicted without a run and as measured
     studies: [open, closed]
     rows: [measure, rho, model, service, routing]
-    columns: [product_form, gap, measured_gap]
+    columns: [long_run_mean, product_form, gap, measured_gap]

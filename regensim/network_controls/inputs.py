@@ -45,8 +45,8 @@ class InputLayout:
         self.origins = np.repeat(np.arange(len(forks)), [fork["branches"] for fork in forks])
         self.targets = np.where(wiring.branches["target"] == NONE, self.stations, wiring.branches["target"])
         self.is_choice = np.bincount(self.origins)[self.origins] > 1
-        self.true = Inputs(np.array([law.mean for law in self.laws]), wiring.probabilities)
-        self.variances = np.array([law.variance for law in self.laws])
+        self.true = Inputs(np.array([law.mean for law in self.laws], float), wiring.probabilities)
+        self.variances = np.array([law.variance for law in self.laws], float)
 
     def counts(self, sums: "Sums") -> Inputs:
         """How many times were drawn at each place, and how often each branch of a choice was taken."""
