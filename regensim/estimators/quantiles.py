@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regensim.arrays import Floats, Ints
+from regensim.arrays import Floats
 
 _CELLS = 2**16
 _MARKS = 64
@@ -50,10 +50,11 @@ class Grid:
     def around(cls, points: Floats, shares: Floats, level: float, *, whole_numbers: bool) -> Self:
         """A grid that holds the quantile with room to spare, from a rough distribution function."""
         low, high = quantiles_of(points, shares, [level / 8, (1 + level) / 2])
-        reach = (high - low) or (points[-1] - points[0]) or abs(high) or 1.0
+        spreads = (high - low, points[-1] - points[0], high, 1.0)
+        reach = next(spread for spread in spreads if spread > 1e-5 * high)  # Less is mere rounding.
         low, high = max(low - reach / 2, 0.0), high + 3 * reach
         # A power of two puts zero and the whole numbers exactly on the grid.
-        step = 2.0 ** math.ceil(math.log2(max(high - low, high * 1e-9) / _CELLS))
+        step = 2.0 ** math.ceil(math.log2((high - low) / _CELLS))
         step = max(step, 1.0) if whole_numbers else step
         marks = math.ceil((high - low) / step / _MARKS)
         return cls(math.floor(low / step) * step, step, _MARKS * marks)
@@ -65,9 +66,3 @@ class Grid:
     @property
     def marks(self) -> Floats:
         return self.points[:: self.cells // _MARKS]
-
-    def locate(self, values: Floats) -> tuple[Ints, Ints]:
-        """The index of the first point, and of the first mark, at or above each value; one more if none."""
-        point = np.ceil((values - self.low) / self.step).clip(0, self.cells + 1).astype(np.int64)
-        spacing = self.cells // _MARKS
-        return point, (point + (spacing - 1)) // spacing

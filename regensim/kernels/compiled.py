@@ -1,7 +1,10 @@
 """How loops are compiled. Importing this module loads numba, so import it, and its users, late."""
 
+import hashlib
 import logging
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -43,7 +46,16 @@ def summing_loop(function: Function) -> Function:
     return _cached(function, fastmath={"reassoc", "nsz", "contract"})
 
 
+@cache
+def _digest(folder: Path) -> str:
+    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
+
+
 def _cached(function: Function, **options: Any) -> Function:
+    # numba names a cache by the function and checks only the function's own file, so after an upgrade it
+    # would go on running old copies of helpers inlined from the files beside it.
+    function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # Neither the install nor the user's cache folder can be written.

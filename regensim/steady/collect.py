@@ -9,6 +9,7 @@ import numpy as np
 from regensim.arrays import Floats
 from regensim.estimators.quantiles import Grid
 from regensim.jobs import JobResult
+from regensim.kernels.tally import tally
 from regensim.steady.simulators.base import Path, Simulator
 from regensim.streams import Coupling, Streams
 
@@ -89,9 +90,8 @@ class Collector:
         self._tallies[0, index, self._row] += weights @ tallied
         self._tallies[1, index, self._row] += weights.sum()
         if index in self._grids:
-            point, mark = self._grids[index].locate(values - rounding)
-            np.add.at(self._histograms[index], point, weights)
-            np.add.at(self._marks[index][self._row], mark, weights)
+            grid, marks = self._grids[index], self._marks[index][self._row]
+            tally(values, weights, grid.low + rounding, grid.step, self._histograms[index], marks)
         elif measure.statistic == "quantile":
             stride = len(values) // 128 | 1
             self.kept.setdefault(index, []).append((values[::stride].copy(), weights[::stride] * stride))

@@ -18,11 +18,9 @@ from regensim.steady.request import Model, Outcome, Request, TracePoint
 from regensim.steady.rounds import Rounds
 from regensim.steady.simulators.base import Simulator
 from regensim.steady.simulators.choose import simulator_for
-from regensim.steady.stopping import Status, assess
+from regensim.steady.stopping import Status, assess, observations_to_add
 from regensim.streams import Coupling, Streams
 
-_LEAST_GROWTH, _MOST_GROWTH, _MARGIN = 1.3, 16.0, 1.15
-"""A run grows in few, large steps: each look at it is a chance to stop on a lucky variance."""
 _FAR_FROM_EXACT = 3.0
 
 
@@ -125,8 +123,7 @@ def _run(
             for line in lines
         ]
         growth = max(status.growth for status in statuses) if request.target else math.inf
-        grown = rounds.length * min(max(growth * _MARGIN, _LEAST_GROWTH), _MOST_GROWTH)
-        wanted = math.ceil(grown) - rounds.length if growth > 1 else 0
+        wanted = observations_to_add(rounds.length, growth)
     notes = (choice.reason, *_control_notes(simulators, lines, request), *_coupling_notes(lines))
     estimates = tuple(
         _estimate(line, status, choice.method, request.confidence, notes)

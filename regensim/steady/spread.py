@@ -52,7 +52,7 @@ def measure_spread(shares: Floats, crude_shares: Floats, *, independent: bool, c
     batches, correlation = (both, 0.0) if independent else _batched(both)
     error, crude_error = residual_std_error(batches).tolist()
     least = min(np.abs(crude_shares).max() / 2, crude_error) if cautious else crude_error * 1e-6
-    telling = batches[int(error < least) :]
+    telling = batches[int(error < least / 4) :]  # An error far below the floor has no say.
     return Spread(
         max(error, least) if math.isfinite(error) else math.nan,
         crude_error,

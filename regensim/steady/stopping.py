@@ -7,12 +7,14 @@ from typing import NamedTuple
 from regensim.steady.readings import Reading
 from regensim.steady.request import Request
 
-_SKEWNESS_TO_STOP, _SKEWNESS_TO_WARN, _SKEWNESS_TO_DISTRUST = 0.2, 0.35, 0.7
+_SKEWNESS_TO_STOP, _SKEWNESS_TO_WARN, _SKEWNESS_TO_DISTRUST = 0.15, 0.35, 0.7
 """A skewness g costs a 90% interval about 18 g^2 points of coverage, and a run underestimates its own."""
 _CORRELATION_TO_STOP, _CORRELATION_TO_WARN, _CORRELATION_TO_DISTRUST = 0.3, 0.5, 0.8
 _PATIENCE = 1 / 64
 """The part of the budget spent on a measure that cannot be told from zero."""
-_BLIND_GROWTH = 8.0
+_LEAST_GROWTH, _MOST_GROWTH, _MARGIN = 1.3, 16.0, 1.15
+"""A run grows in few, large steps: each look at it is a chance to stop on a lucky variance."""
+_FAR = 6.0
 
 
 class Status(NamedTuple):
@@ -30,17 +32,18 @@ def assess(reading: Reading, request: Request, spent: int, scale: float, least_s
     """
     skewness = max(reading.spread.skewness, least_skewness)
     reading = replace(reading, spread=reading.spread._replace(skewness=skewness))
-    precision, patient = request.target, spent < request.budget * _PATIENCE
+    precision, patience = request.target, request.budget * _PATIENCE / spent
+    patient = patience > 1
     if math.isnan(reading.value):
         waiting = patient and not reading.dead_end
-        return Status(_BLIND_GROWTH * waiting, reading.dead_end or "no customer was seen to do this", False)
+        return Status(patience * waiting, reading.dead_end or "no customer was seen to do this", False)
     doubt = _doubt(reading)
     if precision is None:
         return doubt
     spread, allowed = reading.spread, precision.half_width(scale)
     if reading.always_zero and allowed == 0:
         reason = f"it was 0 throughout, and {precision} of 0 cannot be reached; ask for an absolute precision"
-        return Status(_BLIND_GROWTH * patient, reason, False)
+        return Status(patience, reason, False)
     needs = [
         (spread.skewness / _SKEWNESS_TO_STOP) ** 2,
         2.0 if spread.correlation > _CORRELATION_TO_STOP else 0.0,
@@ -49,14 +52,22 @@ def assess(reading: Reading, request: Request, spent: int, scale: float, least_s
         return doubt._replace(growth=max(needs))
     if reading.dead_end:
         return Status(0.0, f"precision not reached: {reading.dead_end}", False)
-    if precision.relative and abs(scale) <= reading.half_width and not patient:
-        reason = (
-            f"it cannot be told from 0, so {precision} of it is out of reach; ask for an absolute precision"
-        )
-        return Status(0.0, f"precision not reached: {reason}", False)
     growth = (reading.half_width / allowed) ** 2 if allowed else math.inf
+    if precision.relative and abs(scale) <= reading.half_width:
+        if not patient:
+            reason = f"it cannot be told from 0, so {precision} of it is out of reach"
+            return Status(0.0, f"precision not reached: {reason}; ask for an absolute precision", False)
+        growth = min(growth, patience)
     reason = f"precision not reached within max_observations ({request.budget:,}): {precision} was asked"
     return Status(max(growth, *needs), "; ".join(filter(None, [reason, doubt.warning])), False)
+
+
+def observations_to_add(length: int, growth: float) -> int:
+    """A far goal was judged from too little to be aimed at directly, so the next look comes short of it."""
+    if growth <= 1:
+        return 0
+    factor = growth / 2 if growth > _FAR else max(growth * _MARGIN, _LEAST_GROWTH)
+    return math.ceil(length * (min(factor, _MOST_GROWTH) - 1))
 
 
 def _doubt(reading: Reading) -> Status:

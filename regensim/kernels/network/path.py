@@ -74,7 +74,9 @@ class NetworkPath:
         self._wiring, self._streams = wiring, streams
         self._block = int(np.clip(_ALL_BLOCKS // len(wiring.sources), 64, _BLOCK))
         self._sums = np.zeros(sum(sum_widths(wiring)) + plan.width)
-        self.state = self._empty_state(plan, watches)
+        distinct = list(dict.fromkeys(watches))
+        self._watch_numbers = [distinct.index(watch) for watch in watches]
+        self.state = self._empty_state(plan, distinct)
         self._run = self.state.run[0]
         self._logs: list[Records] = []
         self._pauses = 0
@@ -135,13 +137,14 @@ class NetworkPath:
         """The watches' samples since they were last taken, in order of time."""
         self._save_log()
         logs, self._logs = self._logs, []
-        return logs[0] if len(logs) == 1 else np.concatenate(logs)
+        return (logs[0] if len(logs) == 1 else np.concatenate(logs)).view(records.SAMPLE)
 
     def take_samples(self) -> list[tuple[Floats, Floats]]:
         """The values and weights that each watch has seen since they were last taken."""
         log = self.take_log()
         owners = [log["watch"] == index for index in range(len(self.state.watches))]
-        return [(log["value"][own], log["weight"][own]) for own in owners]
+        samples = [(log["value"][own], log["weight"][own]) for own in owners]
+        return [samples[number] for number in self._watch_numbers]
 
     def check(self) -> None:
         if self._wiring.restricted:
@@ -203,7 +206,8 @@ class NetworkPath:
             reading[index] = start
 
     def _save_log(self) -> None:
-        self._logs.append(self.state.samples[: self._run["logged"]].copy())
+        # Copied as plain bytes, since NumPy copies records a field at a time.
+        self._logs.append(self.state.samples[: self._run["logged"]].view(np.uint8).copy())
         self._run["logged"] = 0
 
     def _make_room(self) -> None:

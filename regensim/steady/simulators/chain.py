@@ -5,6 +5,7 @@ that control is the whole of the error. An approximate h therefore costs varianc
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,8 @@ from regensim.streams import Streams
 
 _STEPS_PER_STATE, _SHORTEST_WALK, _LONGEST_WALK = 200, 2**15, 2**20
 _WELL_SEEN = 20
-_MOST_LUMPS = 500
+_MOST_LEARNED_STATES = 500
+_SERIES_WORK, _MOST_TERMS = 10**7, 256
 _MOST_CONTROLLED_MEASURES = 30
 
 
@@ -62,10 +64,13 @@ class ChainSimulator(Simulator):
     def _add_controls(self, earned: Floats, walk: Ints, visits: Ints) -> None:
         holding, matrix = self._chain.holding, self._chain.matrix
         excess = (earned - np.outer(earned @ visits / (holding @ visits), holding)).T
-        # The first terms of the series for h serve a quickly mixing chain that is too large to learn.
-        guesses = np.hstack([_learned_potential(excess, walk, visits), excess, matrix @ excess])
+        # A potential learned on part of the states would leave all the error to rare trips beyond them,
+        # which a run sees too seldom to judge.
+        learnable = len(visits) <= _MOST_LEARNED_STATES and not self._partly_seen
+        potential = _learned_potential(excess, walk) if learnable else _series_potential(excess, matrix)
+        guesses = np.hstack([potential, excess])
         self._values = np.vstack([self._values, (guesses - matrix @ guesses).T])
-        self.tiers = (len(earned), 3 * len(earned))
+        self.tiers = (len(earned), 2 * len(earned))
 
 
 def _per_state(measure: Measure, rewards: Floats, time_seen: Floats) -> Floats:
@@ -79,15 +84,18 @@ def _per_state(measure: Measure, rewards: Floats, time_seen: Floats) -> Floats:
     return measure.holds(rewards).astype(float) if measure.statistic == "probability" else rewards
 
 
-def _learned_potential(excess: Floats, walk: Ints, visits: Ints) -> Floats:
-    """Solve the Poisson equation of the transitions seen, with all the seldom visited states as one."""
-    common = np.argsort(-visits, kind="stable")[: min(np.count_nonzero(visits >= _WELL_SEEN), _MOST_LUMPS)]
-    lump = np.full(len(visits), len(common))
-    lump[common] = np.arange(len(common))
-    size, path = len(common) + 1, lump[walk]
+def _learned_potential(excess: Floats, walk: Ints) -> Floats:
+    """Solve the Poisson equation of the transitions seen in the walk, which visited every state."""
+    size = len(excess)
     # Closing the walk into a loop makes the observed chain irreducible, with `seen` as its stationary law.
-    counts = np.bincount(path * size + np.roll(path, -1), minlength=size * size).reshape(size, size)
+    counts = np.bincount(walk * size + np.roll(walk, -1), minlength=size * size).reshape(size, size)
     seen = counts.sum(axis=1)
-    totals = np.stack([np.bincount(lump, column * visits, size) for column in excess.T], axis=1)
-    per_visit = np.maximum(seen, 1)[:, None]
-    return np.linalg.solve(np.eye(size) - counts / per_visit + seen / len(walk), totals / per_visit)[lump]
+    return np.linalg.solve(np.eye(size) - counts / seen[:, None] + seen / len(walk), excess)
+
+
+def _series_potential(excess: Floats, matrix: Any) -> Floats:
+    """The first terms of f + Pf + P^2 f + ..., which smooth out as much error as those steps forget."""
+    potential = excess
+    for _ in range(int(np.clip(_SERIES_WORK // (matrix.nnz * excess.shape[1]), 1, _MOST_TERMS))):
+        potential = excess + matrix @ potential
+    return potential
