@@ -139,6 +139,8 @@ def _find_header(rows: list[Row], comments: set[int], typical: list[Row]) -> tup
     wide = [i for i in above if _spans(rows[i], width) or _omits_row_names(rows[i], typical)]
     wide = [i for i in wide if i not in comments] or [i for i in wide if _width(rows[i]) == width]
     worded = [i for i in wide if not any(map(_is_like_a_number, under_numbers(rows[i])))] or wide[:1]
+    # A first row of data whose numbers are all missing has words too, but none above the numbers.
+    worded = [i for i in worded if any(map(is_text, under_numbers(rows[i])))] or worded
     if not worded:
         return None, above[-1] + 1
     named = [i for i in worded if not all(_UNIT.fullmatch(trim(cell)) for cell in rows[i])] or worded
