@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns every failure into a message and an exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -101,4 +102,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    regensim(prog_name="regensim")
+    # Imports make a million objects that live to the end. Scanning them, on the way and at exit, is wasted.
+    gc.set_threshold(200_000)
+    try:
+        regensim(prog_name="regensim")
+    finally:
+        gc.freeze()

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from regensim.steady.run import compare_models, estimate_model
-
 from regensim.errors import NoAnswerError, UnstableModelError
 from regensim.estimators.estimate import ESTIMATE_COLUMNS, Estimate
 from regensim.jobs import JobMapper
 from regensim.steady.request import Outcome, TracePoint
+from regensim.steady.run import compare_models, estimate_model
 from regensim_experiments.csv_files import Table
 from regensim_experiments.manifest import Manifest
 from regensim_experiments.plans import NO_VARIANT, Plan, Point

@@ -160,8 +160,9 @@ def test_a_huge_file_is_refused(tmp_path, pack):
 
 
 def test_too_many_values_are_refused(tmp_path, monkeypatch):
+    assert "at most 2,000,000 values" in refusal(tmp_path, "a: [" + "1," * (limits.MAX_VALUES + 1) + "]")
     monkeypatch.setattr(parser, "MAX_VALUES", 10)
-    assert "at most 10 values" in refusal(tmp_path, QUEUE)
+    assert "line 4: a spec holds at most" in refusal(tmp_path, QUEUE)
 
 
 def test_a_huge_sweep_is_refused_unexpanded(tmp_path):

@@ -119,6 +119,11 @@ def test_a_wrong_triple_is_reported_at_its_line(tmp_path, last, expected):
     assert expected in message
 
 
+def test_a_missing_weight_in_the_first_row_is_not_taken_for_the_header(tmp_path):
+    write(tmp_path, "from,to,rate\na,b,NA\nb,c,1\nc,a,2\n", "moves.csv")
+    assert "row 1 under the header" in refusal(tmp_path, "model: {kind: chain, rates: {file: moves.csv}}")
+
+
 def test_a_chain_of_100_000_states_fits_in_a_file(tmp_path):
     size = 100_000
     moves = "".join(f"{i},{max(i - 1, 0)},0.6\n{i},{min(i + 1, size - 1)},0.4\n" for i in range(size))

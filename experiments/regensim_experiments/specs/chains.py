@@ -10,7 +10,7 @@ from pydantic import Field
 from regensim.arrays import Floats
 from regensim.errors import InputError, suggest
 from regensim.models.chain import Chain
-from regensim_experiments.specs.fields import Name, Number, Share
+from regensim_experiments.specs.fields import LongList, Name, Number, Share
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.sections import Description, Section, by_shape
 
@@ -24,7 +24,7 @@ class Triples(NamedTuple):
 class SparseSpec(Description[Triples]):
     """Only the moves that can happen: listed as triples, or in a file."""
 
-    triples: list[tuple[Name, Name, Share]] | None = Field(
+    triples: LongList[tuple[Name, Name, Share]] | None = Field(
         None, min_length=1, description="Each is [from, to, probability or rate]."
     )
     file: Name | None = Field(
@@ -46,16 +46,18 @@ class RewardFileSpec(Section):
     file: Name
 
 
-_Rows = list[list[Share]]
+_Rows = LongList[LongList[Share]]
 Moves = Annotated[_Rows | SparseSpec, by_shape(mapping=SparseSpec, otherwise=_Rows)]
-Rewards = Annotated[list[Number] | RewardFileSpec, by_shape(mapping=RewardFileSpec, otherwise=list[Number])]
+Rewards = Annotated[
+    LongList[Number] | RewardFileSpec, by_shape(mapping=RewardFileSpec, otherwise=LongList[Number])
+]
 
 
 class ChainSpec(Description[Chain]):
     """A finite Markov chain, with transitions (discrete time) or rates (continuous time)."""
 
     kind: Literal["chain"]
-    states: list[Name] | None = Field(
+    states: LongList[Name] | None = Field(
         None, description="Default: 0, 1, ..., or those that triples lead from."
     )
     transitions: Moves | None = None

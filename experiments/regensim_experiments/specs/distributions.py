@@ -10,7 +10,7 @@ from regensim.arrays import Floats
 from regensim.distribution_names import PARAMETER_SETS, distribution
 from regensim.distributions import Distribution
 from regensim.errors import InputError
-from regensim_experiments.specs.fields import Name, Number, Share, keyword
+from regensim_experiments.specs.fields import LongList, Name, Number, Share, keyword
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.sections import Description
 
@@ -32,7 +32,7 @@ class DistributionSpec(Description[Distribution]):
     sigma: Number | None = Field(None, description="The standard deviation of a lognormal's logarithm.")
     means: list[Number] | None = None
     probabilities: list[Share] | None = None
-    values: list[Number] | None = None
+    values: LongList[Number] | None = None
     file: Name | None = Field(None, description="A data file of empirical values, relative to the spec.")
     column: Name | None = Field(None, description="The file's column, if it has several.")
     name: Name | None = Field(None, description="A distribution in scipy.stats.")

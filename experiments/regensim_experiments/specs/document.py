@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from regensim.errors import InputError, UnstableModelError
-from regensim_experiments.data.text import DAMAGED_FILE_ERRORS, open_text
+from regensim_experiments.data.text import DAMAGED_FILE_ERRORS, needs_code_page, open_text
 from regensim_experiments.specs.bundled import find_spec
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.limits import MAX_BYTES
@@ -110,7 +110,7 @@ def load_document(spec: str | Path | Mapping[str, Any]) -> Document:
         raise InputError(f"cannot read {spec}: {error.strerror}") from None
     source = str(path) if str(path).startswith(str(Path(spec))) else path.name
     text, files = _decode(content, source), SpecFiles(path.parent)
-    if not text.isascii() and b"\0" not in content and "\ufffd" in content.decode(errors="replace"):
+    if needs_code_page(io.BytesIO(content)):
         files.notes.append(f"{source} is not UTF-8 and was read as Windows-1252; check any accented names")
     if not isinstance(root := parse_yaml(text, source), Block):
         raise InputError(

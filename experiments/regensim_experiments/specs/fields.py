@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, GetPydanticSchema, PlainSerializer, WithJsonSchema
+from pydantic import BeforeValidator, Field, GetPydanticSchema, PlainSerializer, WithJsonSchema
 
 from regensim.errors import InputError, suggest
 from regensim_experiments.specs.tree import excerpt, fold
@@ -121,6 +121,9 @@ def _one_or_many_schema(core: Any, handler: Any) -> dict[str, Any]:
     many = handler(core)
     return {"anyOf": [many, many["items"]]}
 
+
+LongList = Annotated[list[Item], Field(fail_fast=True)]
+"""A list that may have a million items, and so reports only the first wrong one."""
 
 OneOrMany = Annotated[
     list[Item],

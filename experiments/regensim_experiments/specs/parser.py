@@ -18,6 +18,7 @@ from regensim_experiments.specs.tree import Block, Items
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
+_TOO_MANY = f"a spec holds at most {MAX_VALUES:,} values; put long lists in a CSV file"
 _TOO_DEEP = f"a spec is nested at most {MAX_DEPTH} levels deep"
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))}
 
@@ -32,6 +33,8 @@ class _Node(NamedTuple):
 
 def parse_yaml(text: str, source: str, *, numbered: bool = True) -> Any:
     """The one document in `text`, or None if it is empty. Places name `source`, and a line if `numbered`."""
+    if text.count(",") > MAX_VALUES or text.count("- ") > MAX_VALUES:  # Seconds sooner than by parsing.
+        raise InputError(f"{source}: {_TOO_MANY}")
     text = _as_it_looks(text)
     builder = _Builder(yaml.parse(text, Loader=_LOADER), source, numbered)
     try:
@@ -92,7 +95,7 @@ class _Builder:
     def _node(self, event: Any, level: int) -> _Node:
         self._values += 1
         if self._values > MAX_VALUES:
-            self._refuse(event, f"a spec holds at most {MAX_VALUES:,} values; put long lists in a CSV file")
+            self._refuse(event, _TOO_MANY)
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event, level)
         if event.tag not in _PLAIN_TAGS:
