@@ -179,7 +179,8 @@ def test_the_folder_holds_the_tables_the_figures_and_a_spec_that_runs_again(spec
         == "table,row,column,value,sd,reruns,printed,verdict"
     )
     figure = read_table(tmp_path / "out/figure_first.csv")
-    assert [(row[0], row[2]) for row in figure.rows] == [("short", "100")] * 3 + [("long", "400")] * 3
+    assert figure.columns[0] == "study"
+    assert [(row[1], row[3]) for row in figure.rows] == [("short", "100")] * 3 + [("long", "400")] * 3
     manifest = read_manifest(tmp_path / "out")
     assert {f"table_{name}.csv" for name in ("loads", "all", "long", "inputs")} < set(manifest.files)
     assert run_edited(manifest.spec).table == result.table

@@ -77,7 +77,8 @@ def run_cases(plan: Plan, mapper: JobMapper) -> tuple[dict[Case, list[Cell]], Fi
             cells[case] = _cells(plan, case, stacked)
         for figure in case.study.figures(stacked):
             if figure.where.items() <= case.labels.items():
-                figures[figure.name].extend(case.labels | row for row in _rows(figure.columns))
+                labels = {"study": case.name} | case.labels
+                figures[figure.name].extend(labels | row for row in _rows(figure.columns))
     return cells, dict(figures)
 
 

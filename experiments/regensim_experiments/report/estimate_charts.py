@@ -28,7 +28,7 @@ def estimate_charts(readings: Sequence[Reading], headings: Sequence[str] = ()) -
     for is_difference, part in grouped(readings, lambda reading: reading.is_difference).items():
         if not _any_answer(part):
             continue
-        name = "differences" if is_difference else "intervals" if along is None else "sweep"
+        name = "difference_" * is_difference + ("intervals" if along is None else "sweep")
         title = "Differences" if is_difference else "Estimates"
         yield Chart(
             name=name,

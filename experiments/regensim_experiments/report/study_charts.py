@@ -1,7 +1,7 @@
 """The figures that studies leave in figure_<kind>.csv.
 
 A kind has its columns of data. Every other column is a label, and each set of labels gets a panel.
-The label `figure` holds the number that a paper gives it.
+The label `figure` holds the number that a paper gives it, and `study` is named only if it must be.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -41,6 +41,8 @@ def study_charts(folder: Path, files: Sequence[str]) -> Iterator[Chart]:
         for kind, data in _DATA.items()
         if f"figure_{kind}.csv" in files
     }
+    for kind, records in found.items():
+        _drop_needless_study(kind, records)
     if records := found.get("running_mean"):
         yield _running_means(records)
     if records := found.get("densities"):
@@ -58,9 +60,18 @@ def _labels(kind: str, record: Record) -> Labels:
     return tuple((name, value) for name, value in record.items() if value and name not in data)
 
 
+def _drop_needless_study(kind: str, records: list[Record]) -> None:
+    with_study = {_labels(kind, record) for record in records}
+    if len({_labels(kind, record | {"study": ""}) for record in records}) == len(with_study):
+        for record in records:
+            record.pop("study", None)
+
+
 def _numbering(records: Sequence[Record]) -> str:
     numbers = list(dict.fromkeys(record["figure"] for record in records if record.get("figure")))
-    return f"Figure{'s' * (len(numbers) > 1)} {', '.join(numbers)}" if numbers else ""
+    if len(numbers) > 1:
+        return f"Figures {', '.join(numbers[:-1])} and {numbers[-1]}"
+    return f"Figure {numbers[0]}" if numbers else ""
 
 
 def _panels(
@@ -68,10 +79,10 @@ def _panels(
 ) -> list[Panel]:
     """A panel for each set of labels, and within those for each value of the column `apart`."""
     groups = grouped(records, lambda record: (record.get(apart, ""), _labels(kind, record)))
-    panels = []
+    panels, whole = [], _numbering(records)
     for (value, labels), part in groups.items():
-        number = _numbering(part) if len(groups) > 1 else ""
-        title = ", ".join(filter(None, (spaced(value), equations(labels))))
+        number = _numbering(part) if _numbering(part) != whole else ""
+        title = ", ".join(filter(None, (value, equations(labels))))
         panels.append(Panel(". ".join(filter(None, (number, title))), partial(draw, part)))
     return panels
 
@@ -149,7 +160,7 @@ def _draw_intervals(records: list[Record], plot: Plot) -> None:
     plot.reference(truth[0], "truth")
     plot.axes.margins(x=0.02)
     plot.axes.grid(False, axis="x")
-    plot.name_axes("experiment", spaced(records[0].get("measure", "")))
+    plot.name_axes("experiment", records[0].get("measure", ""))
 
 
 def _histograms(records: list[Record]) -> Chart:

@@ -1,0 +1,89 @@
+"""The tables and charts of a user's run, and of recorded data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from regensim.estimators.estimate import Estimate
+from regensim_experiments.csv_files import read_table
+from regensim_experiments.report.estimate_charts import estimate_charts
+from regensim_experiments.report.estimates import Reading
+from regensim_experiments.report.plotting import MOST_PANELS, render
+from support.reports import blocks, curves, drawn, svg_words
+
+
+def stored(folder):
+    numbers = ("model.service.mean", "estimate", "lower", "upper", "observations")
+    return pd.DataFrame(read_table(folder / "estimates.csv", numbers).records())
+
+
+def test_a_sweep_is_a_curve_in_order_with_its_band_and_a_gap_where_there_is_no_answer(results):
+    rows = stored(results / "sweep").sort_values("model.service.mean")
+    found = blocks(results / "sweep")
+    (axes,) = drawn(found["sweep"])
+    np.testing.assert_array_equal(axes.lines[0].get_xydata(), rows[["model.service.mean", "estimate"]])
+    band = axes.collections[0].get_paths()[0].vertices
+    assert set(band[:, 1]) == {*rows.lower.dropna(), *rows.upper.dropna()}
+    assert curves(axes)["exact"][:3, 1] == pytest.approx([1 / 6, 1, 4.5])
+    sheet = found["estimates"]
+    assert sheet.rows[-1].cells[2][:3] == ("no answer", "a", "warning")
+    assert "overloaded" in next(iter(sheet.footnotes))
+
+
+def test_differences_stand_apart_even_from_a_variant_that_is_named_like_one(results):
+    found, rows = blocks(results / "compare"), stored(results / "compare")
+    assert [row.cells[0].text for row in found["estimates"].rows] == ["a", "b", "b-a"]
+    assert [row.cells[0].text for row in found["differences"].rows] == ["b \u2212 a", "b-a \u2212 a"]
+    (axes,) = drawn(found["difference_intervals"])
+    bars = np.array(axes.collections[0].get_segments())[..., 0]
+    np.testing.assert_array_equal(bars, rows[["lower", "upper"]][3:])
+    assert axes.get_xlim()[1] > 0 > bars.max()
+
+
+def test_convergence_ends_at_the_estimate(results):
+    rows = stored(results / "sweep").set_index("model.service.mean")
+    chart = blocks(results / "sweep")["convergence"]
+    point = float(chart.caption.split(" = ")[1].rstrip("."))
+    (axes,) = drawn(chart)
+    assert curves(axes)["estimate"][-1].tolist() == rows.loc[point, ["observations", "estimate"]].tolist()
+    last = [curves(axes)["estimate"][-1, 1] for axes in drawn(blocks(results / "compare")["convergence"])]
+    assert last == stored(results / "compare").estimate[3:].tolist()
+
+
+def test_a_series_is_drawn_with_its_warm_up_cut(results):
+    found = blocks(results / "data")
+    axes = drawn(found["series"])[0]
+    (cut,) = axes.patches
+    assert (cut.get_x(), cut.get_width()) == (0, 400)
+    assert curves(axes)["series"][0, 1] > 20
+    assert curves(axes)["estimate"][0].tolist() == [400, stored(results / "data").estimate[0]]
+    assert [row.cells[0].text for row in found["estimates"].rows] == ["old", "p90(old)", "new", "p90(new)"]
+    assert [row.cells[0].text for row in found["differences"].rows] == ["new-old"]
+
+
+def reading(*point, measure="wait", value=1.0, reach=0.1, warning=""):
+    interval = {"estimate": value, "lower": value - reach, "upper": value + reach}
+    return Reading(
+        point, "", measure, False, Estimate(measure=measure, confidence=0.9, warning=warning, **interval)
+    )
+
+
+def test_seeds_and_names_make_no_curve_and_a_second_number_makes_several():
+    (seeds,) = estimate_charts([reading("1", "x"), reading("2", "y")], ["seed", "law"])
+    (grid,) = estimate_charts([reading(a, b) for a in "12" for b in ("1", "10", "100")], ["servers", "room"])
+    assert (seeds.name, grid.title) == ("intervals", "Estimates against room")
+    (axes,) = drawn(grid)
+    assert (list(curves(axes)), axes.get_xscale()) == (["servers = 1", "servers = 2"], "log")
+
+
+@pytest.mark.parametrize(("value", "reach"), [(0, 0), (0.9, 1e-15), (3, np.inf), (3, np.nan), (1e300, 1e299)])
+def test_degenerate_intervals_are_drawn_and_a_warning_shows(value, reach):
+    readings = [reading(point, value=value, reach=reach, warning="doubt") for point in "12"]
+    for heading in ("seed", "rate"):
+        (chart,) = estimate_charts(readings, [heading])
+        assert "with a warning" in svg_words(render(chart, "svg", narrow=True).data)
+
+
+def test_a_chart_has_a_bounded_number_of_panels():
+    (chart,) = estimate_charts([reading(measure=f"m{n}") for n in range(500)])
+    assert len(drawn(chart)) == MOST_PANELS
