@@ -14,11 +14,12 @@ from regensim.steady.measures import parse_measures
 from regensim.steady.method import FEWEST_CYCLES, choose_method, require_regeneration
 from regensim.steady.pilot import Pilot, run_pilot
 from regensim.steady.readings import Reading
-from regensim.steady.request import Model, Outcome, Request, TracePoint
+from regensim.steady.request import Model, Outcome, Request
 from regensim.steady.rounds import Rounds
 from regensim.steady.simulators.base import Simulator
 from regensim.steady.simulators.choose import simulator_for
 from regensim.steady.stopping import Status, assess, observations_to_add
+from regensim.steady.trace import trace
 from regensim.streams import Coupling, Streams
 
 _FAR_FROM_EXACT = 3.0
@@ -111,17 +112,12 @@ def _run(
     pilots = [variant.pilot for variant in variants.values()]
     choice = choose_method(simulators, pilots, request)
     rounds = Rounds(simulators, pilots, choice, request, coupling)
-    trace: list[TracePoint] = []
     wanted = rounds.first_length
     while wanted and rounds.run(wanted, seed, mapper, key):
         readings = dict(zip(variants, rounds.read(), strict=True))
         lines = _lines(variants, readings, rounds.spent, request.confidence)
         skewness = max(variant.skewness for variant in variants.values()) / math.sqrt(rounds.length)
         statuses = [assess(line.reading, request, max(rounds.spent), line.scale, skewness) for line in lines]
-        trace += [
-            TracePoint(line.name, line.spent, line.reading.value, line.reading.lower, line.reading.upper)
-            for line in lines
-        ]
         growth = max(status.growth for status in statuses) if request.target else math.inf
         wanted = observations_to_add(rounds.length, growth)
     notes = (choice.reason, *_control_notes(simulators, lines, request), *_coupling_notes(lines))
@@ -129,9 +125,8 @@ def _run(
         _estimate(line, status, choice.method, request.confidence, notes)
         for line, status in zip(lines, statuses, strict=True)
     )
-    return Outcome(
-        estimates, notes, _verdicts(list(variants.values()), readings, request.confidence), tuple(trace)
-    )
+    points = tuple(point for line in lines for point in trace(line.name, line.reading, line.spent))
+    return Outcome(estimates, notes, _verdicts(list(variants.values()), readings, request.confidence), points)
 
 
 def _lines(

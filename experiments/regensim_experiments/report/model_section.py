@@ -88,7 +88,7 @@ def _convergence(readings: Sequence[Reading], traces: list[Record], swept: list[
         )
         for reading in [each for each in traced if each.is_difference] or traced
     ]
-    caption = "The estimate and its interval as the run grew."
+    caption = "The estimate as the run grew. The band is the final interval, widened by the square-root law."
     if where := equations(zip(sweep_headings(swept), point, strict=True)):
         caption += f" This is the point that took longest: {where}."
     if panels:
@@ -99,7 +99,7 @@ def _draw_trace(records: list[Record], exact: float, plot: Plot) -> None:
     count, estimate, lower, upper = (
         column(records, name) for name in ("observations", "estimate", "lower", "upper")
     )
-    plot.axes.fill_between(count, lower, upper, color=BLUE, alpha=0.18, linewidth=0, label="interval")
+    plot.axes.fill_between(count, lower, upper, color=BLUE, alpha=0.18, linewidth=0, label="band")
     plot.axes.vlines(count[-1], lower[-1], upper[-1], color=BLUE)
     plot.axes.plot(count, estimate, color=BLUE, marker="o", markevery=[-1], label="estimate")
     plot.reference(plottable([exact])[0], "exact")

@@ -16,15 +16,12 @@ _LARGEST_PLOTTED = 1e150
 """Beyond this, working out an axis overflows."""
 
 
-def read_records(
-    path: Path, *, numbers: Collection[str], texts: Collection[str] = (), optional: Collection[str] = ()
-) -> list[Record]:
-    """The `optional` columns are numbers too, and NaN if absent. Any other column is text."""
-    table = read_table(path, [*numbers, *optional])
+def read_records(path: Path, *, numbers: Collection[str], texts: Collection[str] = ()) -> list[Record]:
+    """The file must have these columns. Any other is read as text."""
+    table = read_table(path, numbers)
     if absent := [column for column in (*texts, *numbers) if column not in table.columns]:
         raise InputError(f"{path} is damaged: it has no column {absent[0]}")
-    blank = dict.fromkeys(optional, np.nan)
-    return [blank | dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
 
 
 def plottable(values: Sequence[float]) -> Floats:

@@ -21,11 +21,10 @@ Labels = tuple[tuple[str, str], ...]
 class _Data(NamedTuple):
     numbers: Sequence[str]
     texts: Sequence[str] = ()
-    optional: Sequence[str] = ()
 
 
 _DATA = {
-    "running_mean": _Data(("time", "mean"), ("measure",), ("reference", "warm_up")),
+    "running_mean": _Data(("time", "mean", "warm_up"), ("measure",)),
     "densities": _Data(("x", "density"), ("curve",)),
     "intervals": _Data(("experiment", "estimate", "lower", "upper", "truth"), ("estimator",)),
     "histogram": _Data(("value",), ("quantity",)),
@@ -99,7 +98,6 @@ def _running_means(records: list[Record]) -> Chart:
 
 def _draw_running_mean(records: list[Record], plot: Plot) -> None:
     plot.axes.plot(column(records, "time"), column(records, "mean"), color=BLUE)
-    plot.reference(column(records, "reference")[0], "reference value")
     plot.shade_warm_up(0, column(records, "warm_up")[0])
     plot.axes.margins(x=0)
     plot.name_axes("time", "running mean")
