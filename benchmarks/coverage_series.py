@@ -48,9 +48,9 @@ def regenerative(rng: Rng) -> Estimate:
     return estimate(waits, regenerations=waits == 0)
 
 
-def replicated(rng: Rng) -> Estimate:
-    waits = np.concatenate([mm1_waits(rng, SIZE // 10) for _ in range(10)])
-    return estimate(waits, replications=np.arange(SIZE) // (SIZE // 10))
+def replicated(rng: Rng, count: int = 10, size: int = SIZE // 10) -> Estimate:
+    waits = np.concatenate([mm1_waits(rng, size) for _ in range(count)])
+    return estimate(waits, replications=np.arange(count).repeat(size))
 
 
 def controlled(rng: Rng) -> Estimate:
@@ -67,7 +67,7 @@ def paired(rng: Rng) -> Estimate:
 def accumulated(rng: Rng, load: float, precision: str) -> Estimate:
     waits, last = regensim.Accumulator(confidence=CONFIDENCE), 0.0
     while not waits.precise_enough(precision):
-        block = reflect(rng.exponential(1, 200) - rng.exponential(1 / load, 200), last)[1:]
+        block = reflect(rng.exponential(1, 500) - rng.exponential(1 / load, 500), last)[1:]
         waits.extend(block)
         last = block[-1]
     return waits.estimate()
@@ -93,6 +93,8 @@ CASES = [
     Case("waits, only 20,000", 4, waits_of(20_000), held=False),
     Case("waits, only 5,000", 4, waits_of(5_000), held=False),
     Case("waits, only 1,000", 4, waits_of(1_000), held=False),
+    Case("waits, 30 replications of 200", 4, partial(replicated, count=30, size=200), held=False),
+    Case("Pareto values of infinite variance", 2, lambda rng: estimate(rng.pareto(1.5, 10_000)), held=False),
     Case("waits at load 0.95", 19, waits_of(SIZE, 0.95), held=False),
     Case("waits at load 1.02, no steady state", math.inf, waits_of(SIZE, 1.02), held=False),
 ]

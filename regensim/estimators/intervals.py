@@ -20,6 +20,10 @@ FEWEST_CYCLES = 30
 _SMALL_BATCHES = 128
 _MOST_SKEWNESS = 0.6
 """Of the total. One event in a run gives nearly 1, two about 0.65, three about 0.5."""
+_MOST_SKEWNESS_OF_CYCLES = 0.45
+"""Stricter, as cycles given without their series show no other sign of a run that is too short."""
+_MOST_CYCLES_RANKED = 100_000
+_RARE_STRETCHES = "too short: a few rare stretches make up most of the variance; run it longer"
 _CONTROL_LEVEL = 0.9999
 
 
@@ -80,9 +84,7 @@ def _crude_interval(rows: Rows, method: RowMethod, confidence: float) -> Interva
     residuals = rows.residuals
     std_error = float(residual_std_error(residuals)) * widening
     half_width = float(critical_value(confidence, effective_degrees_of_freedom(residuals))) * std_error
-    doubt = ""
-    if abs(skewness_of_total(residuals)) > _MOST_SKEWNESS:
-        doubt = "too short: one or two rare stretches make up most of the variance; run it longer"
+    doubt = _RARE_STRETCHES if abs(skewness_of_total(residuals)) > _MOST_SKEWNESS else ""
     return Interval(rows.mean, std_error, half_width, doubt)
 
 
@@ -105,7 +107,11 @@ def are_independent(cycles: Rows) -> bool:
     """Whether neighbouring cycles, and groups of them, are uncorrelated, as regeneration makes them."""
     count = len(cycles)
     while count >= FEWEST_CYCLES:
-        if serial_correlation(cycles.regrouped(count).residuals) * math.sqrt(count) > 3.5:
+        # By rank, since two long cycles that happen to be neighbours would look like dependence.
+        residuals = cycles.regrouped(count).residuals[:_MOST_CYCLES_RANKED]
+        _, inverse, ties = np.unique(residuals, return_inverse=True, return_counts=True)
+        ranks = (np.cumsum(ties) - ties / 2)[inverse]
+        if serial_correlation(ranks - ranks.mean()) * math.sqrt(len(ranks)) > 3.5:
             return False
         count //= 4
     return True
@@ -118,6 +124,8 @@ def cycle_estimate(cycles: Rows, blank: Estimate) -> Estimate:
     result = interval(cycles, "regenerative", blank.confidence)
     if len(cycles) < FEWEST_CYCLES:
         result = replace(result, doubt=f"too short: {len(cycles)} cycles are fewer than {FEWEST_CYCLES}")
+    elif abs(skewness_of_total(cycles.residuals)) > _MOST_SKEWNESS_OF_CYCLES:
+        result = replace(result, doubt=_RARE_STRETCHES)
     elif not are_independent(cycles):
         result = replace(result, doubt="the cycles are correlated, so the interval is too narrow")
     return result.fill(blank)

@@ -68,8 +68,9 @@ class Series:
     @property
     def run_edges(self) -> Ints:
         """Where each replication begins, and where the last ends."""
-        changes = [] if self.runs is None else np.flatnonzero(self.runs[1:] != self.runs[:-1]) + 1
-        return np.concatenate([[0], changes, [len(self)]]).astype(np.int64)
+        if self.runs is None:
+            return np.array([0, len(self)])
+        return np.concatenate([[0], np.flatnonzero(self.runs[1:] != self.runs[:-1]) + 1, [len(self)]])
 
     def positions(self, indices: Ints) -> Floats:
         """How far into its run each observation lies: its time, or the number of observations before it."""
@@ -129,7 +130,7 @@ def as_numbers(name: str, given: ArrayLike, size: int | None = None) -> Floats:
             raise TypeError
         if hasattr(given, "to_numpy"):
             given = given.to_numpy(dtype=float, na_value=np.nan)
-        values = np.ma.filled(np.ma.asarray(given, dtype=float), np.nan)
+        values: Floats = np.ma.filled(np.ma.asarray(given, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a list, array or Series of real numbers") from None
     if values.ndim != 1:

@@ -8,6 +8,7 @@ import numpy as np
 
 from regensim.arrays import Floats, Ints
 from regensim.errors import InputError
+from regensim.estimators.batches import regroup
 from regensim.estimators.intervals import BATCHES, FEWEST_CYCLES, RowMethod, are_independent
 from regensim.estimators.ratio import critical_value, ratio
 from regensim.estimators.series import Series
@@ -23,6 +24,7 @@ from regensim.estimators.settling import (
 )
 
 _FEWEST_ROWS_FOR_WARM_UP = 20
+_PARTS_OF_A_RUN, _MOST_CORRELATION_OF_PARTS = 16, 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,8 @@ def _warm_up_note(series: Series, kept: Series, where: str = "") -> str:
         return "warm-up: none found"
     count = round(cut / (len(series.run_edges) - 1))
     until = "" if kept.clock is None else f", up to time {kept.clock[kept.run_edges[:-1]].mean():.6g}"
-    return f"warm-up: cut the first {count:,} observation{'s' * (count != 1)}{where} ({cut / len(series):.2%}){until}"
+    amount = "observation" if count == 1 else f"{count:,} observations"
+    return f"warm-up: cut the first {amount}{where} ({cut / len(series):.2%}){until}"
 
 
 def _by_batches(series: Series, find: bool) -> Plan:
@@ -140,7 +143,22 @@ def _by_replication(series: Series, find: bool) -> Plan:
     if too_little_variation(kept.rows(result.edges)):
         reason = "most replications give the very same value; do they share a seed, or is the event too rare?"
         return replace(result, refusal=Refusal(reason))
+    if find and _runs_remember(by_run, cut):
+        reason = (
+            "too short: each replication changes too slowly to have forgotten its start; make them longer, "
+            "or give the warm-up yourself"
+        )
+        return replace(result, refusal=Refusal(reason))
     return result
+
+
+def _runs_remember(by_run: Rows, cut: int) -> bool:
+    """Whether the parts of a run are strongly correlated. More runs cannot remove that bias."""
+    sums, lengths = (regroup(part[:, cut:], _PARTS_OF_A_RUN) for part in (by_run.sums, by_run.lengths))
+    excess = sums - lengths * (sums.sum() / lengths.sum())
+    if excess.shape[1] < 2:
+        return False
+    return bool((excess[:, 1:] * excess[:, :-1]).mean() > _MOST_CORRELATION_OF_PARTS * (excess**2).mean())
 
 
 def _runs_drift(by_run: Rows, cut: int) -> bool:

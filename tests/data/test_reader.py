@@ -124,6 +124,7 @@ def test_missing_values_are_counted_and_never_zero(read, blank):
         ("a;b\n1;1,234\n2;5,678\n", "b", "1,234 could have a decimal comma or a thousands separator"),
         ("1,5\n2,7\n3,9\n", None, "one number with a decimal comma, or two columns"),
         ("a;b\n1;1.5\n2;2.5\n3;3,5\n", "b", "line 4: '3,5' in column b has a decimal comma"),
+        ("1.5,2,3,4\n", None, "4 numbers stand in one row"),
         ("", None, "empty"),
         ("wait\n", None, "no rows of numbers"),
         (b"PK\x03\x04rest", None, "Excel workbook"),

@@ -128,6 +128,12 @@ def test_replications_give_students_interval_unless_they_drift_or_repeat(rng):
     assert "share a seed" in estimate_series(np.tile(rng.random(2000), 4), replications=labels).warning
 
 
+def test_many_short_replications_are_not_mistaken_for_a_steady_state(rng):
+    for _ in range(10):
+        waits = np.concatenate([mm1_waits(rng, 50) for _ in range(100)])
+        assert not estimate_series(waits, replications=np.arange(5000) // 50).trusted
+
+
 def test_the_difference_of_overloaded_systems_is_refused(rng):
     waits = mm1_waits(rng, 10_000, 1.2)
     assert "no steady state" in estimate_difference(waits + rng.random(10_000), waits).warning

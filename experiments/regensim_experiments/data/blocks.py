@@ -9,7 +9,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TextIO
+from typing import Any, TextIO, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,7 @@ class BlockParser:
     numbers: Sequence[int]
     labels: dict[int, dict[str, int]]
     notes: list[str] = field(default_factory=list)
+    _comments: int = 0
 
     def parse_all(self, text: TextIO) -> Iterator[Block]:
         line = self.dialect.lines_before_data
@@ -65,6 +66,8 @@ class BlockParser:
             quick = self._parse_regular(block) if len(block.strip()) > _WORTH_LOADING_PANDAS else None
             yield quick or self._parse_cells(block, line)
             line += block.count("\n")
+        if self._comments:
+            self.notes.append(f"left out {self._comments:,} comment lines among the data")
 
     def _without_summary(self, block: str) -> str:
         """The block without the rows of totals and averages that a spreadsheet user adds at the foot."""
@@ -99,7 +102,7 @@ class BlockParser:
                 dtype=dict.fromkeys(self.numbers, "float64") | dict.fromkeys(self.labels, "str"),
                 decimal=self.decimal,
                 keep_default_na=False,
-                na_values=dict.fromkeys(self.numbers, MISSING),
+                na_values=cast(Any, dict.fromkeys(self.numbers, MISSING)),
                 skip_blank_lines=width > 1,
                 skipinitialspace=True,
                 low_memory=False,
@@ -134,7 +137,8 @@ class BlockParser:
         names = self.dialect.names
         if not any(map(trim, row)):
             return len(names) == 1  # With one column, a blank line is a blank value.
-        if is_comment(row[0]) and not (row[0][1:].isdecimal() and len(row) >= len(names) > 1):
+        if is_comment(row[0]):
+            self._comments += 1
             return False
         if any(map(trim, row[len(names) :])):
             raise InputError(f"{len(row)} cells where the other rows have {len(names)}")

@@ -16,6 +16,7 @@ MISSING = (
     "<NA>",
     "NaN",
     "nan",
+    "-nan",
     "NULL",
     "null",
     "None",

@@ -94,7 +94,9 @@ class Table:
             return found[0]
         if not found:
             raise InputError(f"no column of numbers is left to estimate among {', '.join(self.names)}")
-        listed = ", ".join(self.names[i] for i in found)
+        if len(self._dialect.sample) == 1 and not any(self._dialect.names):
+            raise InputError(f"its {len(found):,} numbers stand in one row; write them one to a line")
+        listed = ", ".join(self.names[i] for i in found[:40]) + ", ..." * (len(found) > 40)
         raise InputError(f"several columns hold numbers: {listed}. Name the one you want{how}")
 
     def _holds_numbers(self, column: int) -> bool:
