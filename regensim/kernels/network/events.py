@@ -7,8 +7,9 @@ import numpy as np
 from regensim.arrays import Ints
 from regensim.kernels.compiled import helper, loop
 from regensim.kernels.network import records
+from regensim.kernels.network.calendar import ARRIVAL, clear_calendar, free_vacated, next_event, schedule
 from regensim.kernels.network.draws import choose_target, draw_time
-from regensim.kernels.network.lists import ARRIVAL, add_errand, close_root, schedule, subject_of, take_first
+from regensim.kernels.network.lists import add_errand, take_first
 from regensim.kernels.network.moves import move
 from regensim.kernels.network.records import FILL_GROUP, NONE, PLACE_CUSTOMER, State
 from regensim.kernels.network.samples import log_levels
@@ -27,28 +28,27 @@ def run_events(state: State, last_completion: int, last_time: float, until_regen
             if who == NONE:
                 continue
         else:
-            close_root(state)
+            free_vacated(state)
             if run.completions >= last_completion:
                 return records.REACHED
-            if run.scheduled == 0:
+            if run.free_slots == len(state.slots):
                 return records.STALLED
-            time, key = state.calendar[0].time, state.calendar[0].key
+            time, is_arrival, slot = next_event(state)
             if len(state.watches):
                 log_levels(state, min(time, last_time) - run.now)
-            run.now = min(time, last_time)
             if time > last_time:
+                run.now = last_time
                 return records.REACHED
-            who = subject_of(key)
-            if key < ARRIVAL:
-                run.vacant_root = True
-                _complete(state, who)
-            else:
-                if run.present == 0 and who == run.anchor:
-                    if until_regeneration:
-                        return records.REGENERATED
-                    state.run_sums[0].cycles += 1
-                run.vacant_root = True
+            run.now, who = time, state.slots[slot].subject
+            if is_arrival and run.present == 0 and who == run.anchor:
+                if until_regeneration:
+                    return records.REGENERATED
+                state.run_sums[0].cycles += 1
+            run.vacated = slot
+            if is_arrival:
                 who = _arrive(state, who)
+            else:
+                _complete(state, who)
         move(state, who)
     return records.PAUSED
 
@@ -136,10 +136,9 @@ def _run_errand(state: State) -> Any:
 def start_afresh(state: State, placement: Ints) -> None:
     """Empty the network and set the clock to zero, with one customer heading for each node listed."""
     run = state.run[0]
-    for place in range(run.scheduled):
-        state.calendar[place].time = np.inf
-    run.now, run.vacant_root = 0.0, False
-    run.completions = run.arrivals = run.tickets = run.scheduled = run.errands = 0
+    clear_calendar(state)
+    run.now = 0.0
+    run.completions = run.arrivals = run.errands = 0
     run.logged = run.present = run.serving = 0
     for station in state.stations:
         station.present = station.waiting = station.blocked = 0

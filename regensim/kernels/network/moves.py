@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from regensim.kernels.compiled import helper
+from regensim.kernels.network.calendar import COMPLETION, schedule
 from regensim.kernels.network.draws import draw_time, next_variate
-from regensim.kernels.network.lists import add_errand, append, schedule, take_first
+from regensim.kernels.network.lists import add_errand, append, take_first
 from regensim.kernels.network.records import FILL_GROUP, FILL_STATION, NONE, State
 from regensim.kernels.network.samples import log_stay
 
@@ -133,7 +134,7 @@ def _start_service(state: State, station: Any, who: int) -> None:
     end = run.now + draw_time(state, node.source)
     customer.started = run.now
     run.serving += node.station != run.home
-    schedule(state, end, 0, who)
+    schedule(state, end, COMPLETION, who)
     if run.controlled:
         state.levels[station.busy_feature] += 1
         state.levels[station.work_feature] += end

@@ -9,6 +9,7 @@ import numpy as np
 from regensim.arrays import Floats, Ints
 from regensim.errors import NoAnswerError
 from regensim.kernels.network import records
+from regensim.kernels.network.calendar import SPARE_SLOTS, larger_calendar
 from regensim.kernels.network.controls import ControlPlan
 from regensim.kernels.network.deadlock import require_no_deadlock
 from regensim.kernels.network.events import run_events, start_afresh
@@ -155,7 +156,7 @@ class NetworkPath:
         run = np.zeros(1, records.RUN)
         run["home"], run["anchor"], run["spare"] = wiring.home, wiring.anchor, NONE
         run["restricted"], run["controlled"] = wiring.restricted, plan.width > 0
-        sources = plan.sources.copy()
+        sources, slots = plan.sources.copy(), len(wiring.streams) + SPARE_SLOTS
         sources["next"] = self._block * np.arange(1, len(sources) + 1)
         sources["low"] = sources["next"] - _RESERVE
         return State(
@@ -168,22 +169,20 @@ class NetworkPath:
             np.zeros(wiring.line_count, records.LINE),
             sources,
             np.empty(self._block * len(sources)),
-            *self._room_for(64),
+            *_room_for(64),
+            *larger_calendar(np.empty(0, records.EVENT), np.empty(0, records.SLOT), 1 << slots.bit_length()),
             np.array(watches, np.uint32).reshape(-1).view(records.WATCH),
             np.empty(_LOG + 8 * len(watches) if watches else 0, records.SAMPLE),
             *np.zeros((2, len(plan.feature_tiers) + 1)),
             *name_sums(self._sums, wiring),
         )
 
-    def _room_for(self, customers: int) -> tuple[Records, Records, Records]:
-        calendar = np.zeros(customers + len(self._wiring.streams) + 2, records.EVENT)
-        calendar["time"] = np.inf
-        return np.zeros(customers, records.CUSTOMER), calendar, np.zeros(3 * customers, records.ERRAND)
-
     def _supply(self) -> None:
         self._refill()
         if self._run["spare"] == NONE:
             self._make_room()
+        if self._run["free_slots"] < SPARE_SLOTS:
+            self._enlarge_calendar()
         if self._run["logged"]:
             self._save_log()
         self._run["paused"] = False
@@ -221,9 +220,19 @@ class NetworkPath:
             raise NoAnswerError(
                 f"no steady state: {held:,} customers are present and more keep coming; most are at {where}"
             )
-        customers, calendar, errands = self._room_for(2 * held)
-        customers[:held], calendar[: len(old.calendar)] = old.customers, old.calendar
-        errands[: len(old.errands)] = old.errands
+        customers, errands = _room_for(2 * held)
+        customers[:held], errands[: len(old.errands)] = old.customers, old.errands
         customers["behind"][held:] = [*range(held + 1, 2 * held), NONE]
         self._run["spare"] = held
-        self.state = old._replace(customers=customers, calendar=calendar, errands=errands)
+        self.state = old._replace(customers=customers, errands=errands)
+
+    def _enlarge_calendar(self) -> None:
+        old, held, free = self.state, len(self.state.slots), int(self._run["free_slots"])
+        calendar, slots = larger_calendar(old.calendar, old.slots, 2 * held)
+        slots["free"][: free + held] = np.append(old.slots["free"][:free], np.arange(held, 2 * held))
+        self._run["free_slots"] = free + held
+        self.state = old._replace(calendar=calendar, slots=slots)
+
+
+def _room_for(customers: int) -> tuple[Records, Records]:
+    return np.zeros(customers, records.CUSTOMER), np.zeros(3 * customers, records.ERRAND)

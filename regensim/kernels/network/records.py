@@ -28,9 +28,9 @@ def _record(**fields_by_type: str) -> np.dtype[Any]:
 
 RUN = _record(
     real="now",
-    count="completions arrivals tickets scheduled errands logged present serving last_arrival first_counted",
-    index="spare home anchor",
-    flag="paused vacant_root restricted controlled",
+    count="completions arrivals tickets errands logged present serving last_arrival first_counted",
+    index="spare home anchor free_slots vacated",
+    flag="paused restricted controlled",
 )
 """`spare` heads the unused customers. `home` is a closed network's `at`. An arrival of stream `anchor` to
 an empty network regenerates. Arrivals are numbered from 1; those before `first_counted` add to no sums."""
@@ -60,7 +60,9 @@ CUSTOMER = _record(
 """`node` is where it holds a place. `admitted` means that it holds one in its target's group too.
 `outside` means that it has only just arrived, so that it has nowhere to be blocked."""
 
-EVENT = _record(real="time", count="key")
+EVENT = _record(count="tick key")
+SLOT = _record(index="subject free")
+"""Slot i's `subject` is a customer or a stream. The first `free_slots` of `free` list the unused slots."""
 ERRAND = _record(index="kind subject")
 WATCH = _record(index="quantity station kind")
 SAMPLE = _record(real="time value weight", index="watch")
@@ -91,8 +93,9 @@ class State(NamedTuple):
     sources: Records
     variates: Floats
     customers: Records
-    calendar: Records
     errands: Records
+    calendar: Records
+    slots: Records
     watches: Records
     samples: Records
     levels: Floats
