@@ -42,8 +42,8 @@ def estimates_table(headings: Sequence[str], rows: Sequence[Row]) -> Table:
         width = _width(heading, cells)
         lines = "\n".join(textwrap.wrap(heading, width))
         table.add_column(lines, justify="right", overflow="fold", no_wrap=out.width >= 72)
-    for cells in zip(*labels, *numbers.values(), strict=True):
-        table.add_row(*map(text, cells))
+    for line in zip(*labels, *numbers.values(), strict=True):
+        table.add_row(*map(text, line))
     return table
 
 

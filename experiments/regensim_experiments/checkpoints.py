@@ -16,7 +16,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from regensim.errors import InputError
+from regensim.errors import InputError, NoAnswerError
 from regensim.jobs import JobResult
 from regensim_experiments.folder import writing_to
 from regensim_experiments.manifest import Manifest
@@ -30,7 +30,7 @@ _SECONDS_WORTH_KEEPING = 60
 
 
 class Checkpoints:
-    """The journal of one run, as a context manager. It is deleted when the run ends without an error."""
+    """The journal of one run, as a context manager. It is deleted unless there is something to resume."""
 
     def __init__(self, folder: Path, manifest: Manifest, *, resume: bool) -> None:
         self._path = folder / CHECKPOINT
@@ -54,10 +54,13 @@ class Checkpoints:
                 raise
         return self
 
-    def __exit__(self, failure: object, *_: object) -> None:
+    def __exit__(self, kind: object, failure: BaseException | None, traceback: object) -> None:
         self._file.close()
-        if failure is None or not self._offsets:
+        # A model that has no answer would have none the second time either.
+        if failure is None or isinstance(failure, NoAnswerError) or not self._offsets:
             self._path.unlink(missing_ok=True)
+        else:
+            failure.add_note(f"{len(self):,} finished jobs are kept; add --resume to continue")
 
     def __len__(self) -> int:
         return len(self._offsets)

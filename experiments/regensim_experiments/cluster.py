@@ -12,12 +12,12 @@ from typing import Any
 from distributed import Client, KilledWorker
 from joblib._dask import DaskDistributedBackend
 
-from regensim.errors import InputError, NoAnswerError
+from regensim.errors import InputError
 from regensim.jobs import Job, JobResult
 from regensim.version import __version__
 from regensim_experiments.listener import Listener
 from regensim_experiments.manifest import package_versions
-from regensim_experiments.workers import Finished, fanned_out
+from regensim_experiments.workers import Finished, WorkersLostError, fanned_out
 
 SECONDS_TO_CONNECT = 5.0
 SECONDS_WITHOUT_WORKERS = 600.0
@@ -142,11 +142,11 @@ class ClusterWorkers:
             with fanned_out(remote, n_jobs=-1, backend=backend) as finished:
                 yield from finished
         except KilledWorker:
-            raise NoAnswerError(
+            raise WorkersLostError(
                 "workers died on one job again and again: they may lack memory, or regensim"
             ) from None
         except (OSError, CancelledError):
-            raise NoAnswerError(f"lost the connection to the scheduler at {self._address}") from None
+            raise WorkersLostError(f"lost the connection to the scheduler at {self._address}") from None
         finally:
             over.set()
 
@@ -168,4 +168,4 @@ class ClusterWorkers:
                     f"The cluster has no workers; waiting up to {minutes:g} min for `dask worker`."
                 )
             elif time.monotonic() - alone_since > SECONDS_WITHOUT_WORKERS:
-                backend.fail(NoAnswerError(f"the scheduler at {self._address} has no workers"))
+                backend.fail(WorkersLostError(f"the scheduler at {self._address} has no workers"))

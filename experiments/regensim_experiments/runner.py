@@ -120,12 +120,7 @@ def open_run(manifest: Manifest, options: RunOptions) -> Iterator[Run]:
         workers = stack.enter_context(_workers(options))
         stack.enter_context(_one_blas_thread())
         runner = stack.enter_context(closing(Runner(workers, checkpoints, options.listener)))
-        try:
-            yield Run(runner, manifest, folder)
-        except BaseException as failure:
-            if checkpoints:
-                failure.add_note(f"{len(checkpoints):,} finished jobs are kept; add --resume to continue")
-            raise
+        yield Run(runner, manifest, folder)
 
 
 def _workers(options: RunOptions) -> AbstractContextManager[Workers]:

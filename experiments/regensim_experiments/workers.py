@@ -8,10 +8,12 @@ import warnings
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
+from multiprocessing import resource_tracker
 from multiprocessing.pool import ThreadPool
 from typing import Any, Protocol
 
-from regensim.errors import NoAnswerError
+from regensim.errors import RegensimError
 from regensim.jobs import Job, JobResult
 from regensim_experiments.interrupts import interrupts_deferred
 
@@ -19,6 +21,10 @@ Finished = Generator[tuple[str, JobResult], None, None]
 
 _SECONDS_BEFORE_PROCESSES = 0.5
 """Processes take about a second to start, so work that is over by this time never starts any."""
+
+
+class WorkersLostError(RegensimError):
+    """The machinery failed, not the model, so the run stops and can be resumed."""
 
 
 class Workers(Protocol):
@@ -31,17 +37,17 @@ def run_job(job: Job) -> tuple[str, JobResult]:
 
 
 @contextmanager
-def fanned_out(jobs: Iterable[Job], **options: Any) -> Iterator[Finished]:
+def fanned_out(jobs: Iterable[Job], **options: Any) -> Iterator[Iterator[tuple[str, JobResult]]]:
     """The jobs under joblib. They are under way inside the block, and any left at its end are cancelled."""
     from joblib import Parallel, delayed
 
     # Jobs differ too much in length for joblib's guess at a batch size.
-    parallel = Parallel(return_as="generator_unordered", batch_size=1, pre_dispatch="3*n_jobs", **options)
+    parallel = Parallel(return_as="generator_unordered", batch_size=1, **options)
     finished = None
     try:
         with interrupts_deferred():
             finished = parallel(delayed(run_job)(job) for job in jobs)
-        yield finished
+        yield chain(finished)  # A caller's `yield from` must not be what closes it.
     finally:
         if finished is not None:
             with warnings.catch_warnings(action="ignore"):  # Joblib warns of the jobs that it cancels.
@@ -92,12 +98,15 @@ class LocalWorkers:
         from joblib.externals.loky.process_executor import TerminatedWorkerError
         from joblib.parallel import LokyBackend
 
+        if os.name == "posix":
+            # Starting this helper unblocks Ctrl-C, so it must not wait to be started with the workers.
+            resource_tracker.ensure_running()
         backend = LokyBackend(inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),))
         try:
             with fanned_out(jobs, n_jobs=self._count, backend=backend, max_nbytes=None) as finished:
                 yield from finished
         except TerminatedWorkerError:
-            raise NoAnswerError(
+            raise WorkersLostError(
                 "a worker process was killed, perhaps for lack of memory; try fewer --jobs"
             ) from None
 

@@ -37,6 +37,10 @@ def has_saved_a_job(folder):
     return (folder / CHECKPOINT).exists() and (folder / CHECKPOINT).read_bytes().count(b"PK\x05\x06") > 1
 
 
+def is_worker(process):
+    return "--process-name" in process.cmdline()
+
+
 def is_alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
@@ -66,11 +70,13 @@ def test_a_killed_run_resumes_to_the_numbers_of_an_unbroken_one(launch, tmp_path
 def test_no_worker_outlives_the_command(launch, how):
     command = launch("--jobs", 2, "--set", "estimate.observations=1e13")
     family = psutil.Process(command.pid)
-    wait_until(lambda: sum("--process-name" in child.cmdline() for child in family.children()) == 2)
+    wait_until(lambda: sum(map(is_worker, family.children())) == 2)
     children = family.children(recursive=True)
     if how == "kill":
         command.kill()
     else:
+        # Workers are at their most fragile while they import.
+        wait_until(lambda: all(child.cpu_times().user > 0.05 for child in children if is_worker(child)))
         os.killpg(command.pid, signal.SIGINT)
         _, messages = command.communicate(timeout=60)
         assert command.returncode == 130

@@ -10,6 +10,7 @@ from regensim_cli.progress import watching
 from regensim_experiments import model_runs, run_spec
 from regensim_experiments.csv_files import read_table
 from regensim_experiments.manifest import read_manifest
+from regensim_experiments.workers import LocalWorkers, WorkersLostError
 from support.specs import NETWORK, QUEUE, write
 
 SHORT = QUEUE + "estimate: {measures: [wait], observations: 5e4}\n"
@@ -129,6 +130,17 @@ def test_a_deadlocked_point_has_its_row_and_loses_no_other(tmp_path):
     frame = results.to_frame()
     assert frame["warning"].str.contains("deadlock").tolist() == [True, False]
     assert frame["estimate"].isna().tolist() == [True, False]
+
+
+def test_lost_workers_stop_a_sweep_and_are_not_blamed_on_a_point(command, monkeypatch, tmp_path):
+    def lose(*_, **__):
+        raise WorkersLostError("lost the workers")
+
+    monkeypatch.setattr(LocalWorkers, "run", lose)
+    result = command("run", spec=SHORT + "sweep: {seed: [1, 2]}")
+    assert result.exit_code == 3
+    assert "error: lost the workers" in result.stderr
+    assert not (tmp_path / "results").exists()
 
 
 def test_a_typo_at_the_last_point_stops_the_run_before_the_first(command, tmp_path):

@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from regensim.errors import InputError
+from regensim.errors import InputError, NoAnswerError
 from regensim.jobs import Job, run_in_order
 from regensim_experiments import checkpoints
 from regensim_experiments.checkpoints import CHECKPOINT
 from regensim_experiments.manifest import Manifest
 from regensim_experiments.runner import RunOptions, open_run
-from support.jobs import draw, draws, numbers
+from support.jobs import deadlock, draw, draws, numbers
 
 MANIFEST = Manifest(kind="estimate", name="test", spec={"servers": 1}, seed=1)
 UNBROKEN = numbers(run_in_order(draws(6)))
@@ -109,6 +109,12 @@ def test_a_full_disk_stops_the_run_and_loses_no_saved_job(broken):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert caught.value.__notes__ == ["2 finished jobs are kept; add --resume to continue"]
     assert run(broken.parent) == (UNBROKEN, [2, 3, 4, 5])
+
+
+def test_a_deadlock_leaves_nothing_to_resume(tmp_path):
+    with pytest.raises(NoAnswerError), open_run(MANIFEST, RunOptions(out=tmp_path, jobs=1)) as opened:
+        list(opened.mapper([*draws(2), Job("bad", deadlock, ())]))
+    assert not list(tmp_path.iterdir())
 
 
 def test_objects_are_never_stored(tmp_path):

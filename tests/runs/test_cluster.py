@@ -16,6 +16,7 @@ from regensim_experiments.model_runs import run_plan
 from regensim_experiments.plans import plan_runs
 from regensim_experiments.runner import RunOptions, open_run
 from regensim_experiments.running import open_spec
+from regensim_experiments.workers import WorkersLostError
 from support.cluster import Cluster
 from support.jobs import deadlock, draws
 from support.specs import QUEUE, write
@@ -97,14 +98,14 @@ def test_a_scheduler_that_has_no_workers_or_dies_ends_the_run(tmp_path, monkeypa
         scheduler = empty.start_scheduler()
         with monkeypatch.context() as patch:
             patch.setattr(backend, "SECONDS_WITHOUT_WORKERS", 0)
-            with pytest.raises(NoAnswerError, match="has no workers"):
+            with pytest.raises(WorkersLostError, match="has no workers"):
                 run(empty.address, draws(2))
 
         class Killer(Listener):
             def note(self, text):
                 scheduler.kill()
 
-        with pytest.raises(NoAnswerError, match="lost the connection"):
+        with pytest.raises(WorkersLostError, match="lost the connection"):
             run(empty.address, draws(2), Killer())
 
 

@@ -1,5 +1,6 @@
 import os
 
+import psutil
 import pytest
 
 from regensim.errors import NoAnswerError
@@ -62,8 +63,16 @@ def test_a_jobs_error_reaches_the_caller(impatient, brief):
         run([*draws(2), Job("bad", deadlock, ())], brief=brief)
 
 
+@pytest.mark.filterwarnings("error")
+def test_leaving_mid_run_ends_the_processes_quietly(impatient):
+    with open_run(MANIFEST, RunOptions(jobs=2)) as opened:
+        results = opened.mapper([*draws(1), *draws(20, 600, "endless")])
+        worker = int(next(results)["process"])
+    assert not psutil.pid_exists(worker)
+
+
 def test_a_dead_process_is_explained(impatient):
-    with pytest.raises(NoAnswerError, match="worker process was killed"):
+    with pytest.raises(workers.WorkersLostError, match="worker process was killed"):
         run([*draws(2), Job("bad", die, ())])
 
 

@@ -102,7 +102,7 @@ class EstimationSpec(Section):
 
     seed: Seed = DEFAULT_SEED
     model: ModelSpec
-    estimate: EstimateSpec = Field(default_factory=EstimateSpec)
+    estimate: EstimateSpec = Field(default_factory=lambda: EstimateSpec.model_validate({}))
     sweep: Sweep | None = Field(None, description="Paths with lists of values; every combination is run.")
     compare: Compare | None = Field(
         None, description="Variants as overrides of the model, the baseline first. They share random numbers."

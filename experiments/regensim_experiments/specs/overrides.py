@@ -9,7 +9,10 @@ from regensim_experiments.specs.tree import Block, Items, excerpt, find_key, fol
 
 # Two ways to say one thing: setting either withdraws the other.
 _RIVALS_IN_DISTRIBUTION = {"mean": ("rate", "scale"), "rate": ("mean",), "scale": ("mean",)}
-_RIVALS_IN_ESTIMATE = {"precision": ("observations",), "observations": ("precision",)}
+_RIVALS_IN_ESTIMATE: dict[str, tuple[str, ...]] = {
+    "precision": ("observations",),
+    "observations": ("precision",),
+}
 _MAY_OMIT_BRACKETS = (("arrivals",), ("limits",), ("route",), ("facilities",))
 
 
