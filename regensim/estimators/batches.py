@@ -1,5 +1,7 @@
 """Batching of correlated rows, and the checks that tell whether batches can be treated as independent."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from regensim.arrays import Floats
@@ -9,6 +11,26 @@ def regroup(rows: Floats, count: int) -> Floats:
     """Sum consecutive rows (the last axis) into at most `count` batches of nearly equal size."""
     size = rows.shape[-1]
     return rows if size <= count else np.add.reduceat(rows, np.arange(count) * size // count, axis=-1)
+
+
+@lru_cache(maxsize=8)
+def cosine_basis(length: int, count: int) -> Floats:
+    """The `count` slowest cosine waves over `length` rows, the constant first, as orthonormal columns."""
+    basis = np.cos(np.outer(np.arange(length) + 0.5, np.arange(count) * np.pi / length))
+    return basis / np.linalg.norm(basis, axis=0)
+
+
+def tapered_std_error(residuals: Floats, batches: int) -> Floats:
+    """The standard error from this many batches, each weighted by a cosine wave and not cut off square.
+
+    It has the degrees of freedom of plain batch means. But what carries over a batch's sharp edge biases
+    their variance by the ratio of memory to batch length, and this one's only by the square of that.
+    """
+    rows = residuals.shape[-1]
+    waves = cosine_basis(rows, min(batches, rows))[:, 1:]
+    return np.sqrt(
+        np.square(residuals @ waves).sum(axis=-1) * (rows / waves.shape[1] if rows > 1 else np.nan)
+    )
 
 
 def _standardised(residuals: Floats) -> Floats:

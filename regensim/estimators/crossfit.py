@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regensim.arrays import Floats, Ints
+from regensim.estimators.batches import cosine_basis
 from regensim.estimators.ratio import ratio_residuals
 
 _FOLDS = 6
@@ -69,7 +70,7 @@ class _Folds:
         self.spans = [slice(*ends) for ends in pairwise(np.arange(_FOLDS + 1) * rows // _FOLDS)]
         self.size = min(bandwidth or rows, rows)
         lengths = {span.stop - span.start for span in self.spans} if self.size < rows else ()
-        self._bases = {length: _cosines(length, self.size // _FOLDS) for length in lengths}
+        self._bases = {length: cosine_basis(length, self.size // _FOLDS) for length in lengths}
 
     def split(self, rows: Floats) -> list[Floats]:
         parts = [rows[:, span] for span in self.spans]
@@ -77,11 +78,6 @@ class _Folds:
 
     def squared_error(self, sums: Floats, lengths: Floats) -> Floats:
         return np.square(np.hstack(self.split(ratio_residuals(sums, lengths)[1]))).sum(axis=1)
-
-
-def _cosines(length: int, count: int) -> Floats:
-    basis = np.cos(np.outer(np.arange(length) + 0.5, np.arange(count) * np.pi / length))
-    return basis / np.linalg.norm(basis, axis=0)
 
 
 def _held_out_predictions(

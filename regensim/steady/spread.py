@@ -11,6 +11,7 @@ from regensim.estimators.batches import (
     regroup,
     serial_correlation,
     skewness_of_total,
+    tapered_std_error,
 )
 from regensim.estimators.ratio import critical_value, ratio_residuals, residual_std_error
 
@@ -50,7 +51,13 @@ def measure_spread(shares: Floats, crude_shares: Floats, *, independent: bool, c
     """
     both = np.stack([shares, crude_shares])
     batches, correlation = (both, 0.0) if independent else _batched(both)
-    error, crude_error = residual_std_error(batches).tolist()
+    count = batches.shape[-1]
+    errors = (
+        residual_std_error(both)
+        if independent
+        else tapered_std_error(regroup(both, count * ROWS_PER_BATCH), count)
+    )
+    error, crude_error = errors.tolist()
     least = min(np.abs(crude_shares).max() / 2, crude_error) if cautious else crude_error * 1e-6
     telling = batches[int(error < least / 4) :]  # An error far below the floor has no say.
     return Spread(
