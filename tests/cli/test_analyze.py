@@ -157,6 +157,12 @@ def test_a_group_with_no_values_does_not_stop_the_others():
     assert "left out 1 rows whose g is blank" in answer.remarks
 
 
+def test_groups_that_differ_only_in_case_are_pointed_out():
+    answer = analyze("-", "--group", "g", stdin="g,x\ndesk,1\nDesk,3\n")
+    assert list(answer.rows) == ["desk:x", "Desk:x"]
+    assert "differ only in letter case" in answer.remarks
+
+
 def test_results_never_overwrite_the_data(save, rng, tmp_path):
     before = (path := save("series.csv", x=rng.random(200))).read_bytes()
     assert analyze(path, "--out", tmp_path).status == 2

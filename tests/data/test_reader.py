@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import lzma
 
 import numpy as np
@@ -13,7 +14,7 @@ from regensim import InputError
 from regensim_experiments.data import blocks
 from regensim_experiments.data.columns import read_column
 from regensim_experiments.data.table import open_table
-from regensim_experiments.data.text import decode_text
+from regensim_experiments.data.text import open_text
 
 WAITS = [1.5, 0, 1234.25, 7]
 CLEAN = "id,café,wait\n1,a,1.5\n2,b,0\n3,a,1234.25\n4,b,7\n"
@@ -154,7 +155,7 @@ def test_labels_that_look_alike_are_alike(tmp_path):
 
 def test_text_is_decoded_with_one_kind_of_line_end():
     for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252"):
-        assert decode_text("é: 1\r\n".encode(encoding)) == "é: 1\n"
+        assert open_text(io.BytesIO("é: 1\r\n".encode(encoding))).read() == "é: 1\n"
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -36,6 +36,10 @@ def extract(table: Table, selection: Selection, file: str) -> tuple[dict[Key, Se
     roles = assign_roles(table, selection)
     columns = table.read(roles.numbers, roles.labels)
     notes = [f"recognised {roles.layout.title}"] * bool(roles.layout.title) + columns.notes
+    for column in roles.groups:
+        names = columns.labels[column].names
+        if len({name.casefold() for name in names}) < len(names):
+            notes.append(f"some values of {table.names[column]} differ only in letter case; each is a group")
     counted = _counted_rows(table, columns, roles, notes)
     if roles.layout.clock and roles.clock is not None:
         order = np.argsort(columns.numbers[roles.clock][counted], kind="stable")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regensim.arrays import Floats
-from regensim_experiments.data.table import Table
+from regensim_experiments.data.table import Table, plain_name
 
 
 class Derived(NamedTuple):
@@ -58,7 +58,7 @@ LAYOUTS = (
         clock="arrival_date",
         place="node",
         completed=("record_type", ("service",)),
-        empty_when_zero={"waiting_time": "queue_size_at_arrival"},
+        empty_when_zero={plain_name("waiting_time"): "queue_size_at_arrival"},
     ),
     Layout(
         title="simmer arrivals",

@@ -141,7 +141,7 @@ def _marker(table: Table, layout: Layout, text: str) -> Marker:
 
 def _marker_for(table: Table, layout: Layout, measure: Source, marker: Marker) -> Marker:
     """With several servers a zero wait is no empty station, so use the column that shows one."""
-    surer = layout.empty_when_zero.get((marker.source or measure).name)
+    surer = layout.empty_when_zero.get(plain_name((marker.source or measure).name))
     if marker.value == 0 and surer and table.has(surer):
         return Marker(_source(table, layout, surer), 0)
     return marker

@@ -90,11 +90,3 @@ def needs_code_page(stream: IO[bytes]) -> bool:
 
 
 DAMAGED_FILE_ERRORS = (OSError, EOFError, UnicodeError, lzma.LZMAError, zlib.error)
-
-
-def decode_text(data: bytes) -> str:
-    """The text of a small file, by the rules of `open_text`."""
-    try:
-        return open_text(io.BytesIO(data)).read()
-    except DAMAGED_FILE_ERRORS as error:
-        raise InputError(f"the file is damaged: {error}") from None
