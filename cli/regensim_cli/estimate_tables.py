@@ -37,11 +37,12 @@ def estimates_table(headings: Sequence[str], rows: Sequence[Row]) -> Table:
     table = new_table()
     for heading, width in zip(headings, label_widths, strict=True):
         table.add_column(text(heading), overflow="fold", max_width=width)
+    # Labels fold before a number does, unless the terminal is too narrow even for the numbers.
+    numbers_fit = sum(widths[len(labels) :]) + 2 * len(widths) + 4 * len(labels) <= out.width
     for heading, cells in numbers.items():
-        # Labels fold before a number does, unless the terminal is too narrow even for the numbers.
         width = _width(heading, cells)
         lines = "\n".join(textwrap.wrap(heading, width))
-        table.add_column(lines, justify="right", overflow="fold", no_wrap=out.width >= 72)
+        table.add_column(lines, justify="right", overflow="fold", no_wrap=numbers_fit)
     for line in zip(*labels, *numbers.values(), strict=True):
         table.add_row(*map(text, line))
     return table

@@ -1,6 +1,7 @@
 """How estimates read in a table, on the terminal and in a report alike."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 
 from regensim.estimators.estimate import Estimate, round_to_width
@@ -62,7 +63,8 @@ def method_lines(estimates: Sequence[Estimate]) -> list[str]:
 
 def sweep_headings(paths: Sequence[str]) -> list[str]:
     """The shortest ends of the swept paths, of two steps at least, that tell them apart."""
-    steps = [path.removeprefix("model.").split(".") for path in paths]
+    # A position in a list stays with the list's name, since alone it would say nothing.
+    steps = [re.split(r"\.(?!\d+\b)", path.removeprefix("model.")) for path in paths]
     for kept in range(2, max(map(len, steps), default=0) + 1):
         if len(set(short := [" ".join(path[-kept:]) for path in steps])) == len(paths):
             return short

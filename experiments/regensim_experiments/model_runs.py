@@ -88,7 +88,7 @@ def _no_answer(point: Point, cause: BaseException) -> Outcome:
     return Outcome(
         tuple(
             Estimate(measure=measure, confidence=point.confidence, warning=str(cause), trusted=False)
-            for measure in point.measures or [""]
+            for measure in point.measures
         )
     )
 

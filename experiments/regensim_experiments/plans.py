@@ -12,6 +12,7 @@ from regensim.steady.measures import parse_measures
 from regensim.steady.request import Model, Request
 from regensim_experiments.specs.document import Document
 from regensim_experiments.specs.estimation import EstimateSpec, EstimationSpec
+from regensim_experiments.specs.sections import OUT_OF_RANGE
 from regensim_experiments.specs.sweeps import sweep_points, variants
 
 NO_VARIANT = ""
@@ -78,6 +79,11 @@ def plan_runs(document: Document) -> Plan:
             point.built = case if len(points) <= _POINTS_KEPT_BUILT else None
     if first is None:
         raise _at(points[0], points[0].refusal)
+    # A model that cannot even be built has no measures of its own, so its rows are named like the others'.
+    usual = next(point for point in points if point.measures)
+    for point in points:
+        if not point.measures:
+            point.measures, point.confidence = usual.measures, usual.confidence
     return Plan(document, first, points)
 
 
@@ -114,6 +120,8 @@ def _locating(document: Document, variant: str) -> Iterator[None]:
     """The library's paths start from the model or from the request, whichever is at fault."""
     try:
         yield
+    except OverflowError:
+        raise InputError(document.describe(InputError(OUT_OF_RANGE, ("model",)))) from None
     except InputError as error:
         block = "estimate" if error.path and error.path[0] in EstimateSpec.model_fields else "model"
         message = f"variant {variant}: {error}" if variant else str(error)

@@ -122,6 +122,15 @@ def test_an_unstable_point_has_its_row_and_loses_no_other(command):
     assert is_near(stable, 1)
 
 
+def test_a_point_whose_chain_cannot_be_built_has_its_rows():
+    model = {"kind": "chain", "rates": [[0, 3], [4, 0]]}
+    spec = {"model": model, "estimate": {"observations": 1e4}, "sweep": {"model.rates.0.1": [0, 3]}}
+    refused, sound = run_spec(spec).rows
+    assert refused["measure"] == sound["measure"] == "reward"
+    assert refused["warning"].startswith("the chain is reducible")
+    assert sound["estimate"] == pytest.approx(3 / 7, abs=0.01)
+
+
 def test_a_deadlocked_point_has_its_row_and_loses_no_other(tmp_path):
     results = run_spec(
         write(tmp_path, DEADLOCK + "sweep: {model.stations.b.next: [{a: 0.5, exit: 0.5}, exit]}")
@@ -201,6 +210,17 @@ def test_a_listed_spec_can_be_copied_and_validated(command, tmp_path):
         (["run", "single_server", "--jobs", "0"], "--jobs"),
         (["run", "single_server", "--out", "file/below"], "cannot write to"),
         (["validate", "iglehart_lewis", "--set", "reruns=many"], "expected a number"),
+        (
+            [
+                "validate",
+                "single_server",
+                "--set",
+                "model.service={dist: exponential, mean: 1e300}",
+                "--set",
+                "model.interarrival.rate=1e-301",
+            ],
+            "too large or too small",
+        ),
         (["list", "single"], "did you mean single_server"),
         (["rnu"], "No such command"),
     ],

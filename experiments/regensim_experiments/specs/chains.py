@@ -69,6 +69,8 @@ class ChainSpec(Description[Chain]):
             raise InputError("a chain needs either transitions (discrete time) or rates (continuous time)")
         key = "transitions" if self.rates is None else "rates"
         moves = getattr(self, key)
+        if not moves:
+            raise InputError(f"{key} needs a row for each state", (key,))
         if isinstance(moves, SparseSpec):
             states = self.states or list(dict.fromkeys(moves.build().sources))
             moves = _sparse_matrix(moves.build(), states, key)

@@ -57,7 +57,7 @@ class Document:
         if len(problems) > _MOST_PROBLEMS:
             messages.append(f"and {len(problems) - _MOST_PROBLEMS:,} more")
         unstable = all(isinstance(problem, UnstableModelError) for problem in problems)
-        raise (UnstableModelError if unstable else InputError)("\n".join(messages))
+        raise (UnstableModelError if unstable else InputError)("\n".join(messages)) from problems[0]
 
     @contextmanager
     def locating(self, *prefix: str | int) -> Iterator[None]:

@@ -22,6 +22,8 @@ from regensim_experiments.specs.tree import excerpt, find_key, fold
 
 Built = TypeVar("Built")
 
+OUT_OF_RANGE = "these numbers are too large or too small to compute with"
+
 
 class Section(BaseModel):
     """A mapping with fixed keys. Letter case in a key is free, and a key left empty takes its default."""
@@ -86,7 +88,7 @@ class Description(Section, Generic[Built]):
         try:
             self._built = self.make(info.context or SpecFiles(Path()))
         except ArithmeticError:
-            raise InputError("these numbers are too large or too small to compute with") from None
+            raise InputError(OUT_OF_RANGE) from None
         return self
 
 
