@@ -228,7 +228,7 @@ def test_a_mistake_is_named_with_its_line(spec, old, new, message):
 def test_a_mistake_in_a_layout_stops_the_run_after_one_rerun(spec):
     done = []
 
-    def mapper(jobs):
+    def mapper(jobs, brief):
         for job in jobs:
             done.append(job.key)
             yield job()
