@@ -11,7 +11,7 @@ from rich.text import Text
 
 from regensim_cli.console import new_table, out, text
 from regensim_experiments.papers.check import Findings
-from regensim_experiments.papers.layout import Column, Grid, arrange
+from regensim_experiments.papers.layout import Column, Grid, arrange, changed_labels
 from regensim_experiments.papers.result import Entry, PaperResult, PaperTable, tally
 from regensim_experiments.papers.wording import footnote, remarks, value_text
 
@@ -129,6 +129,6 @@ def _panel(rows: list[str], grid: Grid, strips: list[_Strip]) -> Table:
     for place, *cells in zip(grid.lines, *(strip.cells for strip in strips), strict=True):
         for line in zip_longest(*cells, fillvalue=Text()):
             if any(part.plain for part in line):
-                table.add_row(*map(text, place.labels_after(above)), *line)
+                table.add_row(*map(text, changed_labels(place.labels, above)), *line)
                 above = place.labels
     return table

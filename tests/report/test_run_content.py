@@ -84,6 +84,16 @@ def test_degenerate_intervals_are_drawn_and_a_warning_shows(value, reach):
         assert "with a warning" in svg_words(render(chart, "svg", narrow=True).data)
 
 
+def test_an_interval_with_no_upper_end_runs_past_every_other():
+    open_ended = Estimate(measure="wait", confidence=0.9, estimate=2, lower=1, upper=np.inf)
+    (chart,) = estimate_charts(
+        [Reading(("1",), "", "wait", False, open_ended), reading("2", value=9)], ["seed"]
+    )
+    (arrow,) = (line for line in drawn(chart)[0].lines if line.get_marker() == ">")
+    assert arrow.get_xdata()[0] == 1
+    assert arrow.get_xdata()[1] > 9.1
+
+
 def test_a_chart_has_a_bounded_number_of_panels():
     (chart,) = estimate_charts([reading(measure=f"m{n}") for n in range(500)])
     assert len(drawn(chart)) == MOST_PANELS

@@ -25,12 +25,6 @@ class Line(NamedTuple):
     labels: list[str]
     stacks: list[list[Entry | None]]
 
-    def labels_after(self, above: list[str]) -> list[str]:
-        """The labels, without the leading ones that only repeat the line above."""
-        return [
-            "" if self.labels[: n + 1] == above[: n + 1] else value for n, value in enumerate(self.labels)
-        ]
-
 
 class Grid(NamedTuple):
     columns: list[Column]
@@ -61,6 +55,11 @@ def arrange(table: PaperTable) -> Grid:
         if down == line
     ]
     return Grid([Column(_labels(across, table.across), names) for across, names in columns], lines)
+
+
+def changed_labels(labels: list[str], above: list[str]) -> list[str]:
+    """A line's labels, without the leading ones that only repeat the line above."""
+    return ["" if labels[: n + 1] == above[: n + 1] else value for n, value in enumerate(labels)]
 
 
 def _heading(entry: Entry, labels: Sequence[str]) -> Heading:

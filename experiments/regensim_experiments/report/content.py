@@ -1,5 +1,6 @@
 """What a report holds, whichever format it is written in. All text here is plain and not yet escaped."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
@@ -63,7 +64,7 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 def spaced(name: str) -> str:
     """The name of a statistic or a label as a heading."""
-    return name.replace("_", " ")
+    return re.sub(r"_pct$", " (%)", name).replace("_", " ")
 
 
 def equations(labels: Iterable[tuple[str, str]]) -> str:

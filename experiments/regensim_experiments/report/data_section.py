@@ -69,7 +69,7 @@ def _is_difference(name: str, series: Collection[str]) -> bool:
 
 def _draw_series(records: list[Record], estimate: Estimate, plot: Plot) -> None:
     position, cut = column(records, "position"), column(records, "warm_up_end")[0]
-    plot.axes.plot(position, column(records, "mean"), color=BLUE, linewidth=0.8, label="series")
+    plot.axes.plot(position, column(records, "mean"), color=BLUE, alpha=0.65, linewidth=0.7, label="series")
     plot.shade_warm_up(position[0], cut)
     value, lower, upper = plottable([estimate.estimate, estimate.lower, estimate.upper])
     if np.isfinite(value):

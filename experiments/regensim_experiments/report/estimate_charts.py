@@ -3,18 +3,29 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from regensim.arrays import Floats
 from regensim_experiments.report.content import Chart, Panel, equations, grouped
 from regensim_experiments.report.estimates import Reading
-from regensim_experiments.report.plotting import BLUE, DOUBTED, EXACT, FEW_CURVES, GREY, INK, Plot, label
+from regensim_experiments.report.plotting import (
+    BLUE,
+    DOUBTED,
+    EXACT,
+    FEW_CURVES,
+    GREY,
+    INK,
+    Look,
+    Plot,
+    label,
+)
 from regensim_experiments.report.records import plottable
 
 _MOST_INTERVALS, _MOST_MARKERS = 25, 40
-_CROSS = {"color": INK, "linestyle": "", "label": EXACT, "zorder": 4}
-_HOLLOW = {"markerfacecolor": "white", "linestyle": "", "zorder": 3}
+_THEORY: Look = {"color": INK, "linestyle": "", "label": EXACT, "zorder": 4}
+_HOLLOW: Look = {"markerfacecolor": "white", "linestyle": "", "zorder": 3}
 
 
 def estimate_charts(readings: Sequence[Reading], headings: Sequence[str] = ()) -> Iterator[Chart]:
@@ -22,7 +33,8 @@ def estimate_charts(readings: Sequence[Reading], headings: Sequence[str] = ()) -
     along = _axis(readings, headings)
     levels = {f"{reading.estimate.confidence * 100:g}% " for reading in readings}
     level = levels.pop() if len(levels) == 1 else ""
-    caption = f"{'Bars' if along is None else 'Bands'} are {level}confidence intervals."
+    shapes = "Bars" if along is None else "Bands"
+    caption = f"{shapes} are {level}confidence intervals, at times narrower than a mark."
     if along is not None:
         caption += " Each holds for its own point; the lines between points only guide the eye."
     for is_difference, part in grouped(readings, lambda reading: reading.is_difference).items():
@@ -77,30 +89,36 @@ def _doubted(readings: Sequence[Reading], plot: Plot) -> np.ndarray:
     return doubted
 
 
+def _unbounded(
+    readings: Sequence[Reading], places: Floats, which: Literal["x", "y"], colour: str, plot: Plot
+) -> None:
+    """Run an interval that has no upper end out to the edge of the panel."""
+    for place, reading in zip(places, readings, strict=True):
+        if reading.estimate.upper == math.inf:
+            ends = [reading.estimate.lower, getattr(plot.axes, f"get_{which}lim")()[1]]
+            line, arrow = ((ends, [place] * 2), ">") if which == "x" else (([place] * 2, ends), "^")
+            plot.axes.plot(*line, marker=arrow, markevery=[1], color=colour, zorder=1)
+
+
 def _interval_panels(readings: Sequence[Reading], headings: Sequence[str]) -> list[Panel]:
     panels = []
     for measure, group in grouped(readings, lambda reading: reading.measure).items():
         for start in range(0, len(group), _MOST_INTERVALS):
-            part = group[start : start + _MOST_INTERVALS]
-            if not _any_answer(part):
-                continue
-            names = [
-                label(
-                    ", ".join(
-                        filter(None, (equations(zip(headings, each.point, strict=True)), each.variant))
-                    ),
-                    24,
-                )
-                for each in part
-            ]
-            lines = max(name.count("\n") for name in names)
-            height = 0.6 + len(part) * (0.24 + 0.14 * lines)
-            panels.append(Panel(measure, partial(_draw_intervals, part, names), height))
+            if _any_answer(part := group[start : start + _MOST_INTERVALS]):
+                names = [_row_name(reading, headings) for reading in part]
+                lines = max(name.count("\n") for name in names)
+                height = 0.7 + len(part) * (0.28 + 0.14 * lines)
+                panels.append(Panel(measure, partial(_draw_intervals, part, names), height))
     return panels
 
 
+def _row_name(reading: Reading, headings: Sequence[str]) -> str:
+    parts = (equations(zip(headings, reading.point, strict=True)), reading.variant)
+    return label(", ".join(filter(None, parts)) + " (no answer)" * (not _any_answer([reading])), 24)
+
+
 def _draw_intervals(readings: Sequence[Reading], names: list[str], plot: Plot) -> None:
-    axes, down = plot.axes, np.arange(len(readings))
+    axes, down = plot.axes, np.arange(len(readings), dtype=float)
     estimate, lower, upper, exact = _numbers(readings)
     axes.spines["left"].set_visible(False)
     axes.hlines(down, lower, upper, color=BLUE, linewidth=1.6)
@@ -109,12 +127,11 @@ def _draw_intervals(readings: Sequence[Reading], names: list[str], plot: Plot) -
     doubted = _doubted(readings, plot)
     axes.plot(estimate[doubted], down[doubted], marker="o", color=BLUE, markersize=5, **_HOLLOW)
     if np.isfinite(exact).any():
-        axes.plot(exact, down, marker="x", markersize=6, **_CROSS)
+        axes.plot(exact, down + 0.33, marker="^", markersize=4, **_THEORY)
+    _unbounded(readings, down, "x", BLUE, plot)
     if readings[0].is_difference:
         axes.axvline(0, color=GREY, linewidth=0.9)
-    axes.set_yticks(
-        down, [name + " (no answer)" * math.isnan(x) for name, x in zip(names, estimate, strict=True)]
-    )
+    axes.set_yticks(down, names)
     axes.set_ylim(len(readings) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.grid(False, axis="y")
@@ -159,8 +176,9 @@ def _draw_curves(curves: dict[str, list[Reading]], heading: str, along: int, plo
         doubted = _doubted(readings, plot)
         axes.plot(x[doubted], estimate[doubted], marker=marker, color=colour, **_HOLLOW)
         if np.isfinite(exact).any():
-            style = {"marker": "x", "markersize": 4.5, "markeredgewidth": 0.7}
-            axes.plot(x, exact, **_CROSS | (style if sparse else {"linestyle": ":", "linewidth": 0.9}))
+            style: Look = {"marker": "_", "markersize": 10, "markeredgewidth": 0.8}
+            axes.plot(x, exact, **_THEORY | (style if sparse else {"linestyle": ":", "linewidth": 0.9}))
+        _unbounded(readings, x, "y", colour, plot)
         positions += x.tolist()
     plot.name_axes(heading)
     plot.keep_ticks_short("y")

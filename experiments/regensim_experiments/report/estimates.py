@@ -7,6 +7,7 @@ from pathlib import Path
 from regensim.errors import InputError
 from regensim.estimators.estimate import ESTIMATE_COLUMNS, Estimate
 from regensim_experiments.estimate_wording import method_lines, number_columns
+from regensim_experiments.papers.layout import changed_labels
 from regensim_experiments.report.records import read_records
 from regensim_experiments.report.sheets import Cell, Column, Footnotes, Row, Sheet
 
@@ -30,9 +31,8 @@ def read_estimates(folder: Path, swept: Sequence[str] = ()) -> list[tuple[tuple[
     numbers = [name for name in ESTIMATE_COLUMNS if name not in _TEXTS]
     rows = []
     for record in read_records(path, numbers=numbers, texts=[*swept, *_TEXTS]):
-        fields = {name: record[name] for name in ESTIMATE_COLUMNS} | {
-            "observations": int(record["observations"])
-        }
+        record["observations"] = int(record["observations"])
+        fields = {name: record[name] for name in ESTIMATE_COLUMNS}
         rows.append((tuple(record[name] for name in swept), Estimate(**fields)))
     if not rows:
         raise InputError(f"{path} is damaged: it has no rows")
@@ -55,7 +55,7 @@ def _sheet(name: str, readings: Sequence[Reading], headings: Sequence[str]) -> S
     above: list[str] = []
     for reading, (value, *others) in zip(readings, zip(*numbers.values(), strict=True), strict=True):
         group = [*reading.point, *[reading.variant] * has_variants]
-        labels = ["" if group[: n + 1] == above[: n + 1] else text for n, text in enumerate(group)]
+        labels = changed_labels(group, above)
         warning = reading.estimate.warning
         flagged = Cell(value, footnotes.mark(warning), "warning" if warning else "")
         cells = [*map(Cell, [*labels, reading.measure]), flagged, *map(Cell, others)]

@@ -1,5 +1,6 @@
 """The section of a run of a user's model: an estimate or a comparison, perhaps swept."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -81,6 +82,8 @@ def _convergence(readings: Sequence[Reading], traces: list[Record], swept: list[
     point = tuple(max(traces, key=lambda record: record["observations"])[path] for path in swept)
     by_name = grouped(traces, lambda record: (*(record[path] for path in swept), record["measure"]))
     traced = [each for each in readings if each.point == point and (*point, each.estimate.measure) in by_name]
+    # With no bound to the error there are no shares of it, and the path would lie deceptively flat.
+    traced = [each for each in traced if math.isfinite(each.estimate.half_width)]
     panels = [
         Panel(
             ": ".join(filter(None, (reading.variant, reading.measure))),

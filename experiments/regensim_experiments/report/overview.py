@@ -11,7 +11,7 @@ from regensim_experiments.papers.judging import rounding_allowance
 from regensim_experiments.papers.published import Printed
 from regensim_experiments.papers.result import Entry, PaperTable
 from regensim_experiments.report.content import Chart, Panel
-from regensim_experiments.report.plotting import AMBER, BLUE, GREY, PURPLE, RED, WASH, Plot, label
+from regensim_experiments.report.plotting import AMBER, BLUE, GREY, PURPLE, RED, WASH, Look, Plot, label
 
 _LOOKS = {"agrees": (BLUE, "o"), "misprint": (AMBER, "s"), "unexplained": (PURPLE, "D"), "fail": (RED, "X")}
 _FARTHEST = 100
@@ -40,11 +40,13 @@ def overview(tables: Sequence[PaperTable]) -> Chart | None:
     if not judged:
         return None
     caption = (
-        "One mark for each printed number. Our value is at 0, and the shaded band holds all that would "
-        "agree with it: the prediction band of our reruns or, for an exact cell, one unit of the last digit. "
-        "Beyond the band the scale is logarithmic."
+        "One mark for each printed number. Our value is at 0, and the shaded band, scaled to ±1, holds all "
+        "that would agree with it: the prediction band of our reruns or, for an exact cell, one unit of the "
+        "last digit. Beyond the band the scale is logarithmic."
     )
-    entries = (entry for table in tables for entry in table.entries)
+    entries = [entry for table in tables for entry in table.entries]
+    if any(entry.verdict in ("misprint", "unexplained") and abs(distance(entry)) <= 1 for entry in entries):
+        caption += " A flagged number inside the band is flagged on other evidence: see its footnote."
     if unplaced := sum(bool(entry.verdict) and not math.isfinite(distance(entry)) for entry in entries):
         caption += f" Left out, for want of a number to compare: {unplaced}."
     panel = Panel("", partial(_draw, judged), 0.7 + len(judged) * (0.42 if len(judged) < 8 else 0.25))
@@ -72,8 +74,8 @@ def _draw(tables: Sequence[PaperTable], plot: Plot) -> None:
         ]
         if marks:
             across, down = np.transpose(marks)
-            size = 6 if verdict == "fail" else 3.6
-            style = {"color": colour, "markersize": size, "markeredgewidth": 0, "alpha": 0.8}
+            size = {"agrees": 3.6, "fail": 7}.get(verdict, 4.6)
+            style: Look = {"color": colour, "markersize": size, "markeredgewidth": 0, "alpha": 0.8}
             axes.plot(_squeezed(across), down, marker, label=verdict, **style)
     ticks = np.array([-_FARTHEST, -10, -1, 0, 1, 10, _FARTHEST])
     names = [f"{tick}".replace("-", "\N{MINUS SIGN}") for tick in ticks]
@@ -82,4 +84,4 @@ def _draw(tables: Sequence[PaperTable], plot: Plot) -> None:
     axes.set(xlim=(-2.1, 2.1), ylim=(len(tables) - 0.5, -0.5))
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
-    plot.name_axes("distance from our value; the band ends at ±1")
+    plot.name_axes("distance from our value")

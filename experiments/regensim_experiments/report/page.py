@@ -64,7 +64,9 @@ def _number(text: str) -> str:
 
 
 def _signs(sentence: str) -> str:
-    return re.sub(r"(?<=\d) \+/- (?=\d)", "\N{NO-BREAK SPACE}\N{PLUS-MINUS SIGN}\N{NO-BREAK SPACE}", sentence)
+    """Typeset a margin of error, and keep an equation on one line."""
+    sentence = re.sub(r"(?<=\d) \+/- (?=\d)", " ± ", sentence)
+    return re.sub(r" ([=±]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", sentence)
 
 
 def _nickname(block: Sheet | Chart) -> str:

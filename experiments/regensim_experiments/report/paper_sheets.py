@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from regensim_experiments.papers.layout import Grid, arrange
+from regensim_experiments.papers.layout import Grid, arrange, changed_labels
 from regensim_experiments.papers.result import Entry, PaperTable
 from regensim_experiments.papers.wording import footnote, remarks, value_text
 from regensim_experiments.report.content import equations, spaced
@@ -62,18 +62,23 @@ def _stack_heading(names: list[str]) -> str:
 def _rows(grid: Grid, beside: list[str], paired: list[bool], footnotes: Footnotes) -> Iterator[Row]:
     """A row for each level of each line's stacks. Rules part the stacks, or else the outermost groups."""
     depth = max(len(column.names) for column in grid.columns)
-    are_grouped = len({tuple(line.labels[:1]) for line in grid.lines}) < len(grid.lines)
+    varying = [
+        n
+        for n, values in enumerate(zip(*(line.labels for line in grid.lines), strict=True))
+        if len(set(values)) > 1
+    ]
+    outermost = varying[:1] if len(varying) > 1 else []
     above: list[str] = []
     for line in grid.lines:
         for level in range(depth):
             entries = [stack[level] if level < len(stack) else None for stack in line.stacks]
             if not any(entries):
                 continue
-            labels = line.labels_after(above)
+            labels = changed_labels(line.labels, above)
             cells = [*map(Cell, labels), *(Cell(spaced(name)) for name in beside[level : level + 1])]
             for entry, has_twin in zip(entries, paired, strict=True):
                 cells += [_ours(entry), _printed(entry, footnotes)] if has_twin else [_ours(entry)]
-            opens = any(labels) if depth > 1 else are_grouped and bool(labels[0])
+            opens = any(labels) if depth > 1 else any(labels[n] for n in outermost)
             yield Row(cells, opens and bool(above))
             above = line.labels
 

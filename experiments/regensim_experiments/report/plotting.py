@@ -17,6 +17,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from regensim_experiments.escaping import one_line
 from regensim_experiments.report.content import Chart
 
+Look = dict[str, Any]
+"""Keyword arguments for matplotlib."""
+
 INK, GREY, WASH = "#1f2328", "#6a737d", "#e8edf2"
 BLUE, AMBER, PURPLE, RED = "#1f5f9e", "#c27c00", "#8a5bb0", "#c62828"
 
@@ -71,7 +74,8 @@ def label(text: str, width: int = _LONGEST_NAME) -> str:
     """A name fit for a figure: printable, of bounded length, and broken into lines of `width`."""
     text = one_line(text)
     text = text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
-    return textwrap.fill(text, width, break_on_hyphens=False)
+    # one_line leaves no control character, so this one can hold an equation together.
+    return textwrap.fill(text.replace(" = ", "\0=\0"), width, break_on_hyphens=False).replace("\0", " ")
 
 
 class Plot:
@@ -185,7 +189,7 @@ def _figure(chart: Chart, narrow: bool) -> Figure:
     across = 1 if narrow else min(chart.across or 2 + (len(panels) == 3), len(panels))
     width = _NARROW_WIDTH if narrow else _LONE_WIDTH if across == 1 != chart.across else _FULL_WIDTH
     characters = int(width / across / _CHARACTER_WIDTH)
-    titles = [label(panel.title, characters - 12) for panel in panels]
+    titles = [label(panel.title, characters - 8) for panel in panels]
     lines = [range(start, min(start + across, len(panels))) for start in range(0, len(panels), across)]
     heights = [max(panels[index].height for index in line) for line in lines]
     figure = Figure(layout="constrained")
@@ -204,7 +208,7 @@ def _figure(chart: Chart, narrow: bool) -> Figure:
 
 def _add_legend(figure: Figure, width: float) -> int:
     """One legend under all the panels. Returns the lines of text that it takes."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         for handle, name in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(name, handle)

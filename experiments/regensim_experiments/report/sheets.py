@@ -94,7 +94,9 @@ class Sheet:
 
     def _only(self, kept: list[int]) -> Self:
         rows = (Row([row.cells[index] for index in kept], row.opens) for row in self.rows)
-        filled = [row for row in rows if any(cell.text for cell in row.cells)]
+        # A row with no values stays only if it names a group, which the rows below it do not repeat.
+        innermost = sum(column.kind == "label" for column in self.columns) - 1
+        filled = [row for row in rows if any(cell.text for n, cell in enumerate(row.cells) if n != innermost)]
         return replace(self, columns=[self.columns[index] for index in kept], rows=filled)
 
     def _width(self, index: int) -> int:

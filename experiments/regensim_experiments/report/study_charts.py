@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regensim_experiments.report.content import Chart, Panel, equations, grouped, spaced
-from regensim_experiments.report.plotting import BLUE, GREY, INK, RED, Plot
+from regensim_experiments.report.plotting import BLUE, GREY, INK, RED, Look, Plot
 from regensim_experiments.report.records import Record, column, read_records
 
 Labels = tuple[tuple[str, str], ...]
@@ -40,18 +40,16 @@ def study_charts(folder: Path, files: Sequence[str]) -> Iterator[Chart]:
         for kind, data in _DATA.items()
         if f"figure_{kind}.csv" in files
     }
+    found = {kind: _without_needless_study(kind, records) for kind, records in found.items() if records}
     for kind, records in found.items():
-        _drop_needless_study(kind, records)
-    if records := found.get("running_mean"):
-        yield _running_means(records)
-    if records := found.get("densities"):
-        yield _densities(records)
-    if records := found.get("intervals"):
-        yield from _intervals(records)
-    if records := found.get("histogram"):
-        yield _histograms(records)
-    if records := found.get("sections"):
-        yield _sections(records, found.get("bias_curve", []))
+        if kind == "intervals":
+            yield from _intervals(records)
+        elif kind == "sections":
+            yield _sections(records, found.get("bias_curve", []))
+        elif kind in _PLAIN:
+            title, caption, draw, apart = _PLAIN[kind]
+            panels = _panels(kind, records, draw, apart)
+            yield Chart(name=kind, label=_numbering(records), title=title, caption=caption, panels=panels)
 
 
 def _labels(kind: str, record: Record) -> Labels:
@@ -59,11 +57,10 @@ def _labels(kind: str, record: Record) -> Labels:
     return tuple((name, value) for name, value in record.items() if value and name not in data)
 
 
-def _drop_needless_study(kind: str, records: list[Record]) -> None:
-    with_study = {_labels(kind, record) for record in records}
-    if len({_labels(kind, record | {"study": ""}) for record in records}) == len(with_study):
-        for record in records:
-            record.pop("study", None)
+def _without_needless_study(kind: str, records: list[Record]) -> list[Record]:
+    blanked = [record | {"study": ""} for record in records]
+    counts = [len({_labels(kind, record) for record in each}) for each in (records, blanked)]
+    return blanked if counts[0] == counts[1] else records
 
 
 def _numbering(records: Sequence[Record]) -> str:
@@ -86,16 +83,6 @@ def _panels(
     return panels
 
 
-def _running_means(records: list[Record]) -> Chart:
-    return Chart(
-        name="running_mean",
-        label=_numbering(records),
-        title="Running means of one run",
-        caption="Each curve is the average from the start of the run up to that time.",
-        panels=_panels("running_mean", records, _draw_running_mean, apart="measure"),
-    )
-
-
 def _draw_running_mean(records: list[Record], plot: Plot) -> None:
     plot.axes.plot(column(records, "time"), column(records, "mean"), color=BLUE)
     plot.shade_warm_up(0, column(records, "warm_up")[0])
@@ -103,23 +90,11 @@ def _draw_running_mean(records: list[Record], plot: Plot) -> None:
     plot.name_axes("time", "running mean")
 
 
-def _densities(records: list[Record]) -> Chart:
-    return Chart(
-        name="densities",
-        label=_numbering(records),
-        title="Densities of the model's random times",
-        caption="",
-        panels=_panels("densities", records, _draw_densities),
-    )
-
-
 def _draw_densities(records: list[Record], plot: Plot) -> None:
     for curve, part in grouped(records, lambda record: record["curve"]).items():
-        x, density = column(part, "x"), column(part, "density")
-        plot.axes.plot(x, density, color=plot.colour(curve), label=plot.entry(curve))
-        plot.axes.fill_between(x, density, color=plot.colour(curve), alpha=0.07, linewidth=0)
-    plot.axes.margins(x=0)
-    plot.axes.set_ylim(bottom=0)
+        look: Look = {"color": plot.colour(curve), "linewidth": 1.1, "label": plot.entry(curve)}
+        plot.axes.plot(column(part, "x"), column(part, "density"), **look)
+    plot.axes.set(xlim=(0, None), ylim=(0, None))
     plot.name_axes("time", "density")
 
 
@@ -136,8 +111,8 @@ def _intervals(records: list[Record]) -> Iterator[Chart]:
             name=f"intervals_{number}",
             label=_numbering(case),
             title="Intervals against the truth",
-            caption="Each bar is the confidence interval of one experiment, and its dot the estimate"
-            + (f" ({equations(labels)})." if labels else "."),
+            caption="Each bar is the confidence interval of one experiment, and its dot the estimate."
+            + f" Here {equations(labels)}." * bool(labels),
             panels=panels,
             share_y=True,
         )
@@ -161,16 +136,6 @@ def _draw_intervals(records: list[Record], plot: Plot) -> None:
     plot.name_axes("experiment", records[0].get("measure", ""))
 
 
-def _histograms(records: list[Record]) -> Chart:
-    return Chart(
-        name="histogram",
-        label=_numbering(records),
-        title="Histogram against the normal law",
-        caption="The curve is the normal density with the mean and standard deviation of the values.",
-        panels=_panels("histogram", records, _draw_histogram, apart="quantity"),
-    )
-
-
 def _draw_histogram(records: list[Record], plot: Plot) -> None:
     values = column(records, "value")
     values = values[np.isfinite(values)]
@@ -180,7 +145,7 @@ def _draw_histogram(records: list[Record], plot: Plot) -> None:
         return
     counts, edges = np.histogram(values, bins=min(60, round(len(values) ** 0.5)))
     width, mean, sd = edges[1] - edges[0], values.mean(), values.std(ddof=1)
-    bars = {"color": BLUE, "alpha": 0.55, "edgecolor": "white", "linewidth": 0.5}
+    bars: Look = {"color": BLUE, "alpha": 0.55, "edgecolor": "white", "linewidth": 0.5}
     plot.axes.bar(edges[:-1], counts, width, align="edge", label=f"{len(values):,} values", **bars)
     x = np.linspace(min(edges[0], mean - 3.5 * sd), max(edges[-1], mean + 3.5 * sd), 120)
     normal = np.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
@@ -214,3 +179,21 @@ def _draw_sections(fits: dict[Labels, list[Record]], records: list[Record], plot
     plot.reference(exact[0], "exact")
     plot.use_log("x")
     plot.name_axes("busy periods in a section, n", "estimate")
+
+
+# The kinds that make one chart: its title, its caption, what draws a panel, and a column that parts panels.
+_PLAIN = {
+    "running_mean": (
+        "Running means of one run",
+        "Each curve is the average from the start of the run up to that time.",
+        _draw_running_mean,
+        "measure",
+    ),
+    "densities": ("Densities of the model's random times", "", _draw_densities, ""),
+    "histogram": (
+        "Histogram against the normal law",
+        "The curve is the normal density with the mean and standard deviation of the values.",
+        _draw_histogram,
+        "quantity",
+    ),
+}

@@ -1,12 +1,14 @@
 """Tables as Markdown and as LaTeX, to go into a paper of one's own."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Iterator
 
 from regensim_experiments.escaping import escape_latex, escape_markdown
 from regensim_experiments.report.sheets import Cell, Heading, Sheet
 
-_LINES_ON_A_PAGE, _CHARACTERS_ON_A_LINE = 45, 85
+_LINES_ON_A_PAGE, _CHARACTERS_ON_A_LINE = 45, 80
+_HEADING_WIDTH = 11
 
 
 def markdown_table(sheet: Sheet) -> str:
@@ -89,8 +91,15 @@ def _latex_header(sheet: Sheet) -> Iterator[str]:
     yield r"\midrule"
 
 
+def _heading_lines(heading: Heading) -> list[str]:
+    """LaTeX does not break a heading, so a long one would widen its columns."""
+    if "\n" in heading.text:
+        return heading.text.split("\n")
+    return textwrap.wrap(heading.text, _HEADING_WIDTH * heading.span, break_long_words=False) or [""]
+
+
 def _latex_heading(heading: Heading) -> str:
-    lines = [escape_latex(line) for line in heading.text.split("\n")]
+    lines = [escape_latex(line) for line in _heading_lines(heading)]
     return lines[0] if len(lines) == 1 else r"\shortstack{" + r"\\".join(lines) + "}"
 
 

@@ -146,6 +146,7 @@ class NetworkControlsStudy(ReplicatedNetwork):
         value, reach = results[f"intervals {max(self.group_sizes)}"][0, measure, estimator].T
         return {
             "estimator": "uncontrolled" if control == "none" else control,
+            "confidence": f"{100 * self.confidence:g}%",
             "experiment": 1 + np.arange(len(value)),
             "estimate": value,
             "lower": value - reach,
