@@ -290,12 +290,12 @@ tables:
     title: Coverage and reduction in width with the analytical control as published, split and corrected
     note: 90% intervals from 20 replications. The correction centres the control on its mean over sample inputs.
     studies: [open, closed]
-    where: {n: 20, control: [analytical, split, corrected]}
-    rows: [measure, rho, model, service, routing]
+    where: {n: 20, control: [none, analytical, split, corrected]}
+    rows: [measure, model, service, routing, rho]
     across: [control]
-    columns: [coverage_pct, width_reduction_pct]
+    columns: [[coverage_pct, width_reduction_pct]]
   gap:
     title: The Jensen gap of the analytical control, as predicted without a run and as measured
     studies: [open, closed]
-    rows: [measure, rho, model, service, routing]
+    rows: [measure, model, service, routing, rho]
     columns: [long_run_mean, product_form, gap, measured_gap]

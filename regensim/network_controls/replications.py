@@ -58,12 +58,14 @@ def replicate(layout: InputLayout, design: Design, streams: Streams, count: int)
             rows.append(path.take())
         return np.array(rows)
     sources = np.eye(len(layout.wiring.sources), dtype=np.int64)[layout.wiring.nodes["source"]]
+    can_deadlock = layout.wiring.stations["blocks"].any()
     for placement in placements(layout, design.scatter, streams, count):
         path.restart(placement)
         path.advance(design.warm_up)
         path.take()
         path.advance(design.counted)
-        path.check()
+        if can_deadlock:
+            path.check()
         rows.append(path.take())
         if design.draw_on_joining:
             path.skip(path.state.stations["waiting"] @ sources)

@@ -119,12 +119,12 @@ class NetworkPath:
 
     def skip(self, counts: Ints) -> None:
         """Throw away this many variates of each source."""
-        reading, ends = self.state.sources["next"], self.state.sources["low"] + _RESERVE
-        while counts.any():
-            step = np.minimum(counts, ends - reading)
-            reading += step.astype(reading.dtype)
-            counts = counts - step
+        reading, low = self.state.sources["next"], self.state.sources["low"]
+        while ((wanted := reading + counts) > low).any():
+            reading[:] = np.minimum(wanted, low + _RESERVE)
+            counts = wanted - reading
             self._refill()
+        reading[:] = wanted
 
     def take(self) -> Floats:
         """The row of sums since the last one was taken. `name_sums` names its parts."""
