@@ -6,5 +6,5 @@ model:
   service: {dist: hyperexponential, means: [5, 100], probabilities: [0.95, 0.05]}
   servers: 4
 estimate:
-  measures: [sojourn, p50(sojourn), p99(sojourn), prob(sojourn > 250)]
-  precision: 2%
+  measures: [sojourn, p50(sojourn), p99(sojourn), prob(sojourn > 100)]
+  precision: 3%

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from regensim.errors import InputError, NoAnswerError
+from regensim.errors import NoAnswerError
 from regensim.steady.collect import ChosenMethod
 from regensim.steady.pilot import Pilot
 from regensim.steady.request import Request
@@ -19,15 +19,6 @@ class Choice(NamedTuple):
     memory: int
     warm_up: int
     reason: str
-
-
-def require_regeneration(simulator: Simulator) -> None:
-    if not simulator.regeneration:
-        raise InputError(
-            "the regenerative method needs an open model with at most one arrival stream that is not "
-            "exponential; use method: auto",
-            ("method",),
-        )
 
 
 def choose_method(simulators: Sequence[Simulator], pilots: Sequence[Pilot], request: Request) -> Choice:

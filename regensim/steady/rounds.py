@@ -79,7 +79,7 @@ class Rounds:
     @property
     def first_length(self) -> int:
         if self._request.target is None:
-            return self._request.budget // 16
+            return self._request.budget
         return max(FEWEST_BATCHES * ROWS_PER_BATCH * self._choice.memory, _SHORTEST_RUN)
 
     def run(self, wanted: int, seed: int, mapper: JobMapper, key: str) -> bool:

@@ -53,6 +53,10 @@ class Simulator(ABC):
     @abstractmethod
     def open(self, streams: Streams) -> Path: ...
 
+    def without_controls(self) -> "Simulator":
+        """The same model, for a run whose controls would go unused, if leaving them out saves time."""
+        return self
+
     def sums_and_lengths(self, rows: Floats) -> tuple[Floats, Floats]:
         """The top and the bottom of each measure's ratio, as (measures, rows), from raw rows."""
         tops, bottoms = np.split(self.readout[ARRIVALS + 1 :] @ rows[:, : self.readout.shape[1]].T, 2)

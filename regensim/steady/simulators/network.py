@@ -4,6 +4,7 @@ Mean numbers come by Little's law: the time that customers spent somewhere, over
 """
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -46,6 +47,11 @@ class NetworkSimulator(Simulator):
             if measure.statistic != "mean"
         ]
         return NetworkPath(self._wiring, streams, self._plan, watches)
+
+    def without_controls(self) -> Simulator:
+        plain = copy(self)
+        plain._plan, plain.tiers = ControlPlan(self._wiring, wanted=False), ()
+        return plain
 
     def hides_regimes(self, rows_seen: Floats) -> bool:
         """Whether some station seldom had a queue or a full room, or some limit seldom held anyone back."""

@@ -1,0 +1,40 @@
+"""A model made ready to run: checked, piloted, and with what theory says of it."""
+
+from dataclasses import dataclass
+
+from regensim.exact.values import exact_values
+from regensim.steady.admission import check_model
+from regensim.steady.hazards import cautions, deadlock_note, service_skewness
+from regensim.steady.measures import parse_measures
+from regensim.steady.method import FEWEST_CYCLES
+from regensim.steady.pilot import Pilot, run_pilot
+from regensim.steady.request import Model, Request
+from regensim.steady.simulators.base import Simulator
+from regensim.steady.simulators.choose import simulator_for
+from regensim.streams import Coupling, Streams
+
+_PILOT_SHARE_OF_CAP, _PILOT_SHARE_OF_FIXED_LENGTH = 4, 8
+
+
+@dataclass(frozen=True)
+class Variant:
+    """`exact` and `cautions` follow the measures. The exact values judge the estimates and feed none."""
+
+    simulator: Simulator
+    pilot: Pilot
+    exact: list[float]
+    cautions: list[str]
+    skewness: float
+    note: str
+
+
+def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Variant:
+    check_model(model, request)
+    measures = parse_measures(request.measures, model)
+    simulator = simulator_for(model, measures, request, Streams(seed, "learning", coupling=coupling))
+    cycles_needed = FEWEST_CYCLES if request.method == "regenerative" else 0
+    budget = request.budget // (_PILOT_SHARE_OF_CAP if request.target else _PILOT_SHARE_OF_FIXED_LENGTH)
+    streams = Streams(seed, "pilot", coupling=coupling)
+    pilot = run_pilot(simulator.without_controls(), streams, budget, cycles_needed=cycles_needed)
+    exact, warnings = exact_values(model, measures), cautions(model, measures)
+    return Variant(simulator, pilot, exact, warnings, service_skewness(model), deadlock_note(model))
