@@ -81,7 +81,7 @@ def free_vacated(state: State) -> None:
 
 
 @helper
-def _replay(state: State, slot: int, tick: int, key: int) -> None:
+def _replay(state: State, slot: int, tick: Any, key: int) -> None:
     tree, one = state.calendar, np.uint64(1)
     node = np.uint64(len(state.slots) + slot)
     while node > one:

@@ -156,25 +156,36 @@ class NetworkPath:
         run = np.zeros(1, records.RUN)
         run["home"], run["anchor"], run["spare"] = wiring.home, wiring.anchor, NONE
         run["restricted"], run["controlled"] = wiring.restricted, plan.width > 0
-        sources, slots = plan.sources.copy(), len(wiring.streams) + SPARE_SLOTS
+        sources = plan.sources.copy()
         sources["next"] = self._block * np.arange(1, len(sources) + 1)
         sources["low"] = sources["next"] - _RESERVE
+        customers, errands = _room_for(64)
+        no_calendar = np.empty(0, records.EVENT), np.empty(0, records.SLOT)
+        calendar, slots = larger_calendar(*no_calendar, 1 << (len(wiring.streams) + SPARE_SLOTS).bit_length())
+        sums = name_sums(self._sums, wiring)
         return State(
-            run,
-            plan.stations.copy(),
-            plan.nodes,
-            plan.streams,
-            plan.branches,
-            wiring.groups.copy(),
-            np.zeros(wiring.line_count, records.LINE),
-            sources,
-            np.empty(self._block * len(sources)),
-            *_room_for(64),
-            *larger_calendar(np.empty(0, records.EVENT), np.empty(0, records.SLOT), 1 << slots.bit_length()),
-            np.array(watches, np.uint32).reshape(-1).view(records.WATCH),
-            np.empty(_LOG + 8 * len(watches) if watches else 0, records.SAMPLE),
-            *np.zeros((2, len(plan.feature_tiers) + 1)),
-            *name_sums(self._sums, wiring),
+            run=run,
+            stations=plan.stations.copy(),
+            nodes=plan.nodes,
+            streams=plan.streams,
+            branches=plan.branches,
+            groups=wiring.groups.copy(),
+            lines=np.zeros(wiring.line_count, records.LINE),
+            sources=sources,
+            variates=np.empty(self._block * len(sources)),
+            customers=customers,
+            errands=errands,
+            calendar=calendar,
+            slots=slots,
+            watches=np.array(watches, np.uint32).reshape(-1).view(records.WATCH),
+            samples=np.empty(_LOG + 8 * len(watches) if watches else 0, records.SAMPLE),
+            levels=np.zeros(len(plan.feature_tiers) + 1),
+            drains=np.zeros(len(plan.feature_tiers) + 1),
+            run_sums=sums.run,
+            node_sums=sums.nodes,
+            class_sums=sums.classes,
+            branch_counts=sums.branch_counts,
+            controls=sums.controls,
         )
 
     def _supply(self) -> None:
