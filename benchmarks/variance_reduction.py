@@ -1,0 +1,57 @@
+"""The variance across seeds without controls over that with them, at equal run length.
+
+python benchmarks/variance_reduction.py [--seeds 100] [--jobs -1]
+"""
+
+import argparse
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.stats import f
+
+import regensim
+from workloads import WORKLOADS, Workload, tandem, weibull
+
+_SERIES = Workload(
+    "Three Weibull(3.4) stations in series at load 0.9", tandem(3, weibull(3.4, 0.9)), "sojourn"
+)
+CASES = [
+    (WORKLOADS["mm1"], 10**6),
+    (WORKLOADS["q1"], 10**6),
+    (_SERIES, 10**6),
+    (WORKLOADS["shop"], 10**6),
+    (WORKLOADS["shop"], 10**7),
+]
+
+
+def estimate(workload: Workload, observations: int, controls: str, seed: int) -> regensim.Estimate:
+    options = {"observations": observations, "controls": controls, "seed": seed}
+    return regensim.estimate_model(workload.model, workload.measure, **options)[workload.measure]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=100)
+    parser.add_argument("--jobs", type=int, default=-1)
+    options = parser.parse_args()
+    spread = f.ppf(0.95, options.seeds - 1, options.seeds - 1)
+    print("| model | measure | observations | factor | its 90% interval | factor that runs report |")
+    print("|---|---|--:|--:|--:|--:|")
+    with Parallel(options.jobs) as parallel:
+        for workload, observations in CASES:
+            crude, controlled = (
+                parallel(
+                    delayed(estimate)(workload, observations, controls, seed) for seed in range(options.seeds)
+                )
+                for controls in ("none", "auto")
+            )
+            factor = np.var([each.estimate for each in crude]) / np.var(
+                [each.estimate for each in controlled]
+            )
+            reported = np.median([each.variance_reduction for each in controlled])
+            figures = f"{factor:,.1f} | {factor / spread:,.1f} to {factor * spread:,.1f} | {reported:,.1f}"
+            print(f"| {workload.title} | `{workload.measure}` | {observations:,} | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
