@@ -153,8 +153,10 @@ class _PlainNumbers(ScalarFormatter):
         self.set_powerlimits((-7, 15))
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        text = super().__call__(x, pos)
-        return _short(x) if text.endswith("000") and text.isdecimal() and x >= 1e4 else text
+        ticks = self.axis.get_majorticklocs() if isinstance(self.axis, Axis) else []
+        are_round = all(tick % 100 == 0 for tick in ticks) and 1e4 <= max(ticks, default=0) < 1e9
+        is_exact = float(f"{x:g}") == x
+        return _short(x) if are_round and is_exact else super().__call__(x, pos)
 
 
 class Picture(NamedTuple):
