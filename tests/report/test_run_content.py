@@ -26,8 +26,8 @@ def test_a_sweep_is_a_curve_in_order_with_its_band_and_a_gap_where_there_is_no_a
     assert set(band[:, 1]) == {*rows.lower.dropna(), *rows.upper.dropna()}
     assert curves(axes)["exact"][:3, 1] == pytest.approx([1 / 6, 1, 4.5])
     sheet = found["estimates"]
-    assert sheet.rows[-1].cells[2][:3] == ("no answer", "a", "warning")
-    assert "overloaded" in next(iter(sheet.footnotes))
+    (mark,) = (mark for note, mark in sheet.footnotes.items() if "overloaded" in note)
+    assert sheet.rows[-1].cells[2][:3] == ("no answer", mark, "warning")
 
 
 def test_differences_stand_apart_even_from_a_variant_that_is_named_like_one(results):

@@ -153,7 +153,7 @@ class _PlainNumbers(ScalarFormatter):
         self.set_powerlimits((-7, 15))
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        ticks = self.axis.get_majorticklocs() if isinstance(self.axis, Axis) else []
+        ticks = list(self.axis.get_majorticklocs()) if isinstance(self.axis, Axis) else []
         are_round = all(tick % 100 == 0 for tick in ticks) and 1e4 <= max(ticks, default=0) < 1e9
         is_exact = float(f"{x:g}") == x
         return _short(x) if are_round and is_exact else super().__call__(x, pos)
