@@ -57,7 +57,7 @@ def estimate_model(
     model: Model | Mapping[str, Model],
     measures: str | Sequence[str] = (),
     *,
-    seed: int = 0,
+    seed: int = 1,
     confidence: float = 0.95,
     precision: str | float | None = None,
     observations: int | None = None,

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from regensim.arrays import Floats, Ints
 from regensim.kernels.compiled import loop, summing_loop
+from regensim.kernels.row_sums import RowSums
 from regensim.models.chain import Chain
 from regensim.streams import Streams
 
@@ -49,7 +50,7 @@ class ChainSampler:
         return states
 
 
-class ChainPath:
+class ChainPath(RowSums):
     """A run from `start`, which adds up `values` (columns, states) over the states that it passes.
 
     A row is the steps, the visits to `start`, and then those sums. Its samples are the entries of each of
@@ -67,11 +68,10 @@ class ChainPath:
     ) -> None:
         self._sampler, self._streams, self._start = sampler, streams, start
         self._values, self._sampled, self._holding = values, sampled, holding
-        self._sums = np.zeros(2 + len(values))
+        super().__init__(2 + len(values))
         self._ahead = np.array([start])
         self._last = start
         self._seen: list[Ints] = []
-        self.observations = 0
 
     def advance(self, count: int, until_regeneration: bool = False) -> bool:
         """Take `count` more steps; or stop on coming to the start state, and return True."""
@@ -90,17 +90,10 @@ class ChainPath:
                 return True
         return False
 
-    def take(self) -> Floats:
-        row, self._sums = self._sums, np.zeros(len(self._sums))
-        return row
-
     def take_samples(self) -> list[tuple[Floats, Floats]]:
         states = np.concatenate([np.empty(0, np.int64), *self._seen])
         self._seen.clear()
         return [(series[states], self._holding[states]) for series in self._sampled]
-
-    def check(self) -> None:
-        """Nothing can go wrong in an irreducible chain."""
 
 
 @loop

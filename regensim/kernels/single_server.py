@@ -6,6 +6,7 @@ import numpy as np
 
 from regensim.arrays import Floats
 from regensim.kernels.compiled import loop
+from regensim.kernels.row_sums import RowSums
 from regensim.models.network import QUEUE_STATION
 from regensim.models.queue import Queue
 from regensim.streams import Streams
@@ -24,7 +25,7 @@ class _Moments(NamedTuple):
     service_variance: float
 
 
-class SingleServerPath:
+class SingleServerPath(RowSums):
     """A queue whose first customer finds it empty. It gives the waits and sojourns as its samples.
 
     It draws the same random numbers as the queue's network of one station, several times faster.
@@ -34,12 +35,11 @@ class SingleServerPath:
         self._queue, self._streams, self._sampled = queue, streams, sampled
         gap, service = queue.interarrival, queue.service
         self._moments = np.array(_Moments(gap.mean, gap.variance, service.mean, service.variance))
-        self._sums = np.zeros(len(COLUMNS) + CONTROL_TIERS[-1])
+        super().__init__(len(COLUMNS) + CONTROL_TIERS[-1])
         self._waits = np.zeros(_BLOCK + 1)
         self._gaps = self._services = np.empty(0)
         self._place = _BLOCK
         self._seen: list[tuple[Floats, Floats]] = []
-        self.observations = 0
         streams.draw("arrivals", gap, 1)  # The gap before the first customer.
 
     def advance(self, count: int, until_regeneration: bool = False) -> bool:
@@ -59,18 +59,11 @@ class SingleServerPath:
                 return True
         return False
 
-    def take(self) -> Floats:
-        row, self._sums = self._sums, np.zeros(len(self._sums))
-        return row
-
     def take_samples(self) -> list[tuple[Floats, Floats]]:
         waits, services = np.concatenate([np.empty((2, 0)), *self._seen], axis=1)
         self._seen.clear()
         weights = np.ones(len(waits))
         return [(waits if name == "wait" else waits + services, weights) for name in self._sampled]
-
-    def check(self) -> None:
-        """Nothing can go wrong in a stable queue."""
 
     def _refill(self) -> None:
         self._gaps = self._streams.draw("arrivals", self._queue.interarrival, _BLOCK)

@@ -19,7 +19,7 @@ CALLS = {
     "estimate_cycles": "(sums, lengths, *, controls=(), confidence=0.95, precision=None)",
     "estimate_difference": "(values, baseline, *, replications=None, warmup=None, confidence=0.95, "
     "precision=None)",
-    "estimate_model": "(model, measures=(), *, seed=0, confidence=0.95, precision=None, observations=None, "
+    "estimate_model": "(model, measures=(), *, seed=1, confidence=0.95, precision=None, observations=None, "
     "max_observations=1000000000, method='auto', controls='auto')",
     "solve_model": "(model, measures=())",
     "distribution": "(dist, /, **parameters)",

@@ -92,7 +92,7 @@ class NetworkPath:
     ) -> None:
         """Begin again at time zero with a customer at each node listed, while the streams run on.
 
-        Arrivals before number `first_counted` add to no sums, and none follows number `last_arrival`.
+        Arrivals before number `first_counted` add to no sums, and none is scheduled after `last_arrival`.
         """
         if self._run["paused"]:
             self._supply()
