@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,11 +39,11 @@ class Traffic:
     entries: Floats
     class_rates: dict[str | None, float]
 
-    @property
+    @cached_property
     def rates(self) -> Floats:
         return np.array([sum((flow.rate for flow in flows), 0.0) for flows in self.flows])
 
-    @property
+    @cached_property
     def work(self) -> Floats:
         """Visit rate times mean service time: in an open network, the mean number of busy servers."""
         return np.array([sum((flow.rate * flow.service.mean for flow in flows), 0.0) for flows in self.flows])
