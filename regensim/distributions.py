@@ -35,6 +35,19 @@ class Distribution(ABC):
         second = self.moment(2)
         return max(second - self.mean**2, 0.0) if math.isfinite(second) else math.inf
 
+    @property
+    def control_degree(self) -> int:
+        """2 if both a centred draw and its square make controls, 1 if only the draw does, or else 0.
+
+        A control needs a finite variance, and one that is more than rounding: what rounding leaves of a
+        constant has no zero mean. The square is constant for two equally likely values.
+        """
+        mean, variance, (second, third, fourth) = self.mean, self.variance, map(self.moment, (2, 3, 4))
+        if not math.isfinite(fourth) or variance <= 1e-12 * second:
+            return 0
+        central = fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4
+        return 2 if central - variance**2 > 1e-10 * fourth else 1
+
 
 def _unit_exponential(u: Floats, scale: float = 1.0) -> Floats:
     # 1 - u is exact for a generator's multiples of 2^-53, and log is quicker than log1p.

@@ -21,6 +21,8 @@ _LEAST_RIDGE = 1e-11
 """Added to the controls' correlation matrix merely to break collinearity."""
 _SHRINKAGE = 0.1
 """The ridge of a shrunken fit, per control per row."""
+_FARTHEST_FROM_ZERO = 8.0
+"""In standard errors. A control whose mean is further off is dropped, since it would bias the estimate."""
 _LEAST_GAIN = 1.05
 """A candidate must beat the simpler ones by this factor, so that luck alone seldom selects it."""
 
@@ -50,7 +52,8 @@ def apply_controls(
     best = Controlled(sums.copy(), np.broadcast_to(lengths, sums.shape).copy(), np.zeros(series, np.int64))
     if rows < 2 * _FOLDS or not len(controls):
         return best
-    folds = _Folds(rows, bandwidth)
+    believable = np.abs(controls.sum(axis=1)) <= _FARTHEST_FROM_ZERO * np.linalg.norm(controls, axis=1)
+    controls, folds = controls * believable[:, None], _Folds(rows, bandwidth)
     counts = sorted({min(count, len(controls), 2 * folds.size) for count in tiers or [len(controls)]} - {0})
     crude = np.concatenate([best.sums, best.lengths])
     least_error = folds.squared_error(best.sums, best.lengths)

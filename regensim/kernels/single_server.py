@@ -13,6 +13,8 @@ from regensim.streams import Streams
 
 COLUMNS = ("observations", "cycles", "time", "wait", "service")
 """A row's sums. Its controls follow them."""
+CONTROL_POWERS = ((1, 0), (0, 1), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1), (1, 0), (0, 1))
+"""Each control's power of the service time and of the gap."""
 CONTROL_TIERS = (2, 7, 9)
 
 _BLOCK = 2**14

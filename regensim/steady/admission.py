@@ -51,6 +51,8 @@ def check_model(model: Model, request: Request) -> list[StationLoad]:
         loads[name] = StationLoad(name, servers, work / rate if rate else math.nan, load)
     if network.arrivals:
         _require_capacity(model, network, traffic, loads)
+    elif not traffic.work.any():
+        raise UnstableModelError("every service time is 0, so no time ever passes", ("stations",))
     for measure in measures:
         if name := heavy_tailed_station(network, traffic, measure, 2):
             raise UnstableModelError(

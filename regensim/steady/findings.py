@@ -27,13 +27,14 @@ class Finding:
     spent: int
     exact: float
     caution: str
+    skewness: float
     coupling_gain: float = math.nan
 
     def estimate(self, status: Status, method: str, confidence: float, notes: tuple[str, ...]) -> Estimate:
         reading, error, objection = self.reading, self.reading.spread.std_error, self.caution
         if abs(reading.value - self.exact) > _FAR_FROM_EXACT * max(reading.half_width, 2 * error) > 0:
             objection = (
-                objection or "the exact value lies far outside the interval: the run missed rare states"
+                objection or "the exact value is far outside the interval, so the run missed something rare"
             )
         return Estimate(
             measure=self.name,
@@ -58,10 +59,25 @@ def gather_findings(
     """Each variant's measures, and then their differences from the first variant's."""
     own: dict[str, list[Finding]] = {}
     for (name, variant), count in zip(variants.items(), spent, strict=True):
-        parts = zip(variant.simulator.measures, readings[name], variant.exact, variant.cautions, strict=True)
+        parts = zip(
+            variant.simulator.measures,
+            readings[name],
+            variant.exact,
+            variant.cautions,
+            variant.skewness,
+            strict=True,
+        )
         own[name] = [
-            Finding(f"{name}:" * bool(name) + measure.name, reading, reading.value, count, exact, caution)
-            for measure, reading, exact, caution in parts
+            Finding(
+                f"{name}:" * bool(name) + measure.name,
+                reading,
+                reading.value,
+                count,
+                exact,
+                caution,
+                skewness,
+            )
+            for measure, reading, exact, caution, skewness in parts
         ]
     baseline, *others = variants
     differences = [
@@ -81,6 +97,7 @@ def _difference(name: str, own: Finding, base: Finding, confidence: float, cauti
         own.spent + base.spent,
         own.exact - base.exact,
         own.caution or base.caution,
+        max(own.skewness, base.skewness),
         coupling_gain(own.reading, base.reading, gap),
     )
 
@@ -98,7 +115,7 @@ def gain_notes(variants: Mapping[str, Variant], findings: Sequence[Finding], req
         notes.append("No controls: those tried did not reduce the variance.")
     elif request.controls == "auto":
         notes.append(
-            "No controls: the model has too many random choices, or no time with four finite moments."
+            "No controls: the model has no random time with four finite moments, or too many random choices."
         )
     coupled = [each for each in findings if math.isfinite(each.coupling_gain)]
     if gains := ", ".join(f"{each.coupling_gain:.3g}x for {each.name}" for each in coupled):

@@ -1,14 +1,14 @@
 """Dangers that a model's description shows and a run may not: heavy tails, rare long services, deadlock."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
 
 import numpy as np
 
 from regensim.arrays import Bools
 from regensim.errors import UnstableModelError
-from regensim.exact.traffic import Traffic, reachable, solve_traffic
+from regensim.exact.traffic import Flow, Traffic, reachable, solve_traffic
 from regensim.models.chain import Chain
 from regensim.models.network import Network, as_network, branches
 from regensim.steady.measures import OVER_TIME, PER_CUSTOMER, Measure
@@ -65,13 +65,21 @@ def cautions(model: Model, measures: Sequence[Measure]) -> list[str]:
     ]
 
 
-def service_skewness(model: Model) -> float:
+def service_skewness(model: Model, measures: Sequence[Measure]) -> list[float]:
     """The skewness that one observation lends to the total work; n observations have 1 / sqrt(n) of it.
 
-    It warns of rare, long services before a run has met any.
+    It warns of rare, long services before a run has met any. Where nobody queues behind them, they can
+    move a mean but not a quantile or a probability.
     """
-    traffic = None if isinstance(model, Chain) else traffic_of(as_network(model))
-    flows = [flow for station in traffic.flows for flow in station] if traffic else []
+    if isinstance(model, Chain) or (traffic := traffic_of(network := as_network(model))) is None:
+        return [0.0] * len(measures)
+    queues = [math.isfinite(network.stations[name].servers) for name in traffic.stations]
+    of_all, of_queues = _skewness(traffic.flows), _skewness(compress(traffic.flows, queues))
+    return [of_all if measure.statistic == "mean" else of_queues for measure in measures]
+
+
+def _skewness(stations: Iterable[Sequence[Flow]]) -> float:
+    flows = [flow for station in stations for flow in station]
     count, second, third = (sum(flow.rate * flow.service.moment(k) for flow in flows) for k in (0, 2, 3))
     return third * math.sqrt(count / second) / second if 0 < third < math.inf else 0.0
 

@@ -69,9 +69,9 @@ def _run(
     while wanted and rounds.run(wanted, seed, mapper, key):
         readings = dict(zip(variants, rounds.read(), strict=True))
         findings = gather_findings(variants, readings, rounds.spent, request.confidence)
-        skewness = max(variant.skewness for variant in variants.values()) / math.sqrt(rounds.length)
+        spent, root = max(rounds.spent), math.sqrt(rounds.length)
         statuses = [
-            assess(each.reading, request, max(rounds.spent), each.scale, skewness) for each in findings
+            assess(each.reading, request, spent, each.scale, each.skewness / root) for each in findings
         ]
         growth = max(status.growth for status in statuses) if request.target else math.inf
         wanted = observations_to_add(rounds.length, growth)

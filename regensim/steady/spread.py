@@ -18,6 +18,8 @@ from regensim.estimators.ratio import critical_value, ratio_residuals, residual_
 FEWEST_BATCHES = 32
 ROWS_PER_BATCH = 8
 """Correlation is tested on rows this much shorter than the batches, where it is this much easier to see."""
+SKEWNESS_TO_STOP = 0.15
+"""A skewness g costs a 90% interval about 18 g^2 points of coverage, and a run underestimates its own."""
 _MOST_BATCHES = 128
 _NEGLIGIBLE_CORRELATION = 0.15
 _ROUNDING = 1e-9
@@ -47,7 +49,9 @@ def measure_spread(shares: Floats, crude_shares: Floats, *, independent: bool, c
     """The spread of an estimate whose error is the sum of `shares`, or of `crude_shares` without controls.
 
     Controls can explain away all that a run has seen and say nothing of what it has not. If `cautious`,
-    the interval therefore leaves room for one more row as influential as the largest crude one.
+    the interval therefore leaves room for one more row as influential as the largest crude one. They can
+    also leave a remainder so skewed that no run would settle it. Long after the crude rows have ceased to
+    be skewed, such an error is taken four times over.
     """
     both = np.stack([shares, crude_shares])
     batches, correlation = (both, 0.0) if independent else _batched(both)
@@ -58,8 +62,11 @@ def measure_spread(shares: Floats, crude_shares: Floats, *, independent: bool, c
         else tapered_std_error(regroup(both, count * ROWS_PER_BATCH), count)
     )
     error, crude_error = errors.tolist()
-    least = min(np.abs(crude_shares).max() / 2, crude_error) if cautious else crude_error * 1e-6
-    telling = batches[int(error < least / 4) :]  # An error far below the floor has no say.
+    skewness, crude_skewness = np.abs(skewness_of_total(batches)).tolist()
+    lopsided = skewness > SKEWNESS_TO_STOP > 4 * crude_skewness
+    one_more_row = np.abs(crude_shares).max() / 2 if cautious or lopsided else crude_error * 1e-6
+    least = min(max(one_more_row, 4 * error * lopsided), crude_error)
+    telling = batches[int(lopsided or error < least / 4) :]  # An error far below the floor has no say.
     return Spread(
         max(error, least) if math.isfinite(error) else math.nan,
         crude_error,

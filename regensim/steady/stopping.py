@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from regensim.steady.readings import Reading
 from regensim.steady.request import Request
+from regensim.steady.spread import SKEWNESS_TO_STOP
 
-_SKEWNESS_TO_STOP, _SKEWNESS_TO_WARN, _SKEWNESS_TO_DISTRUST = 0.15, 0.35, 0.7
-"""A skewness g costs a 90% interval about 18 g^2 points of coverage, and a run underestimates its own."""
+_SKEWNESS_TO_WARN, _SKEWNESS_TO_DISTRUST = 0.3, 0.7
 _CORRELATION_TO_STOP, _CORRELATION_TO_WARN, _CORRELATION_TO_DISTRUST = 0.3, 0.5, 0.8
-_PATIENCE = 1 / 64
-"""The part of the budget spent on a measure that cannot be told from zero."""
+_PATIENCE, _LEAST_PATIENCE = 1 / 64, 10**6
+"""The part of the budget, and the least number, spent on a measure that cannot be told from zero."""
+_SHORTEST_CHECKABLE_RUN = 10_000
 _LEAST_GROWTH, _MOST_GROWTH, _MARGIN = 1.3, 16.0, 1.15
 """A run grows in few, large steps: each look at it is a chance to stop on a lucky variance."""
 _FAR = 6.0
@@ -32,20 +33,22 @@ def assess(reading: Reading, request: Request, spent: int, scale: float, least_s
     """
     skewness = max(reading.spread.skewness, least_skewness)
     reading = replace(reading, spread=reading.spread._replace(skewness=skewness))
-    precision, patience = request.target, request.budget * _PATIENCE / spent
+    precision, patience = request.target, max(request.budget * _PATIENCE, _LEAST_PATIENCE) / spent
     patient = patience > 1
     if math.isnan(reading.value):
         waiting = patient and not reading.dead_end
         return Status(patience * waiting, reading.dead_end or "no customer was seen to do this", False)
     doubt = _doubt(reading)
     if precision is None:
+        if request.budget < _SHORTEST_CHECKABLE_RUN and not doubt.warning:
+            return Status(0.0, "the run is too short to show whether its interval covers; run longer")
         return doubt
     spread, allowed = reading.spread, precision.half_width(scale)
     if reading.always_zero and allowed == 0:
         reason = f"it was 0 throughout, and {precision} of 0 cannot be reached; ask for an absolute precision"
         return Status(patience, reason, False)
     needs = [
-        (spread.skewness / _SKEWNESS_TO_STOP) ** 2,
+        (spread.skewness / SKEWNESS_TO_STOP) ** 2,
         2.0 if spread.correlation > _CORRELATION_TO_STOP else 0.0,
     ]
     if reading.half_width <= allowed:
@@ -53,7 +56,7 @@ def assess(reading: Reading, request: Request, spent: int, scale: float, least_s
     if reading.dead_end:
         return Status(0.0, f"precision not reached: {reading.dead_end}", False)
     growth = (reading.half_width / allowed) ** 2 if allowed else math.inf
-    if precision.relative and abs(scale) <= reading.half_width:
+    if precision.relative and abs(scale) <= reading.half_width < math.inf:
         if not patient:
             reason = f"it cannot be told from 0, so {precision} of it is out of reach"
             return Status(0.0, f"precision not reached: {reason}; ask for an absolute precision", False)

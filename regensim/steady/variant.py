@@ -18,13 +18,13 @@ _PILOT_SHARE_OF_CAP, _PILOT_SHARE_OF_FIXED_LENGTH = 4, 8
 
 @dataclass(frozen=True)
 class Variant:
-    """`exact` and `cautions` follow the measures. The exact values judge the estimates and feed none."""
+    """The lists follow the measures. The exact values judge the estimates and feed none."""
 
     simulator: Simulator
     pilot: Pilot
     exact: list[float]
     cautions: list[str]
-    skewness: float
+    skewness: list[float]
     note: str
 
 
@@ -37,4 +37,4 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
     streams = Streams(seed, "pilot", coupling=coupling)
     pilot = run_pilot(simulator.without_controls(), streams, budget, cycles_needed=cycles_needed)
     exact, warnings = exact_values(model, measures), cautions(model, measures)
-    return Variant(simulator, pilot, exact, warnings, service_skewness(model), deadlock_note(model))
+    return Variant(simulator, pilot, exact, warnings, service_skewness(model, measures), deadlock_note(model))

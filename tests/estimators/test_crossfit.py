@@ -59,3 +59,10 @@ def test_tapered_batches_are_less_biased_by_correlation_than_square_ones():
     residuals, true_variance = (series - series.mean(axis=1, keepdims=True)) / 1024, 25 / 1024
     assert np.mean(residual_std_error(regroup(residuals, 32)) ** 2) < 0.9 * true_variance
     assert np.mean(tapered_std_error(residuals, 32) ** 2) == pytest.approx(true_variance, rel=0.08)
+
+
+def test_a_control_whose_mean_is_plainly_not_zero_is_dropped():
+    rng = np.random.default_rng(5)
+    lengths = rng.exponential(size=(1, 500))
+    sums = lengths * rng.exponential(size=500)
+    assert apply_controls(sums, lengths, 1e-15 * sums).controls_used == 0

@@ -233,3 +233,28 @@ def test_no_controls_and_no_trust_without_a_fourth_moment():
     assert found["wait"].variance_reduction == 1
     assert "fourth moment" in found["wait"].warning
     assert found["p50(sojourn)"].trusted
+
+
+@pytest.mark.parametrize("values", [[0.7], [0.7, 0.7, 0.7], [0.3, 1.1], [0, 0, 0, 2.1]])
+@pytest.mark.parametrize("room", [None, 1000])
+def test_what_rounding_leaves_of_a_constant_is_no_control(values, room):
+    model = queue(0.5, distribution("empirical", values=values), waiting_room=room)
+    truth = 0.5 * np.mean(np.square(values)) / (2 * (1 - 0.5 * np.mean(values)))
+    for seed in range(6):
+        assert_finds(estimate_model(model, "wait", observations=5e4, seed=seed)["wait"], truth)
+
+
+def test_a_skewed_remainder_of_the_controls_does_not_keep_a_run_going():
+    model = queue(8, distribution("lognormal", mean=1, sd=3), servers=10, waiting_room=0)
+    for seed in range(1, 6):
+        found = estimate_model(model, "sojourn", precision="3%", seed=seed, max_observations=3e7)["sojourn"]
+        assert_finds(found, 1)
+        assert found.observations < 1e7
+
+
+def test_a_very_short_run_says_so():
+    assert "run longer" in estimate_model(queue(0.1), "sojourn", observations=2000)["sojourn"].warning
+    assert (
+        "max_observations"
+        in estimate_model(queue(0.8), "p90(wait)", max_observations=1000)["p90(wait)"].warning
+    )

@@ -85,7 +85,8 @@ class Case(NamedTuple):
         return estimate
 
 
-_ERLANG_ARRIVALS = Queue(interarrival=distribution("erlang", shape=3, mean=1.25), service=exponential(1))
+_REGULAR_ARRIVALS = Queue(interarrival=distribution("deterministic", value=1.3), service=exponential(1))
+_TWO_VALUES = distribution("empirical", values=[0.3, 1.1])
 _TWO_DESIGNS = {"one": queue(0.8), "two": queue(0.8, exponential(2), servers=2)}
 
 CASES = [
@@ -93,7 +94,8 @@ CASES = [
     Case("M/M/1 at load 0.95", queue(0.95), "wait"),
     Case("M/Weibull(0.6)/1 at load 0.8", queue(0.8, distribution("weibull", shape=0.6, mean=1)), "wait"),
     Case("M/lognormal(sd 2)/1 at load 0.6", queue(0.6, distribution("lognormal", mean=1, sd=2)), "wait"),
-    Case("Erlang(3)/M/1 at load 0.8", _ERLANG_ARRIVALS, "wait"),
+    Case("D/M/1 at load 0.77", _REGULAR_ARRIVALS, "wait"),
+    Case("two-valued service at load 0.35", queue(0.5, _TWO_VALUES), "wait"),
     Case("M/M/50 at load 0.9", queue(45, servers=50), "wait"),
     Case("M/M/3 with room for 4", queue(2, servers=3, waiting_room=4), "loss"),
     Case("two priorities at load 0.8", priorities(), "normal.sojourn"),

@@ -5,8 +5,6 @@ the time to each stream's next arrival. Weighing every draw by every feature tak
 that grows with the square of the network, so a larger network gets fewer features per draw.
 """
 
-import math
-
 import numpy as np
 
 from regensim.arrays import Floats
@@ -16,6 +14,7 @@ from regensim.kernels.network.wiring import Wiring, table
 
 _MOST_CONTROLS = 480
 _FIXED_TIERS = (0, 1, 1)
+_SQUARE = 1
 _WAITING_TIER, _REST_TIER = 2, 3
 
 
@@ -33,7 +32,7 @@ class ControlPlan:
         self._timed = [
             index
             for index, source in enumerate(wiring.sources)
-            if source.law is not None and source.law.variance > 0 and math.isfinite(source.law.moment(4))
+            if source.law is not None and source.law.control_degree
         ]
         self._terms: list[tuple[int, dict[int, float]]] = []
         """Each control's tier, and its coefficient on each raw sum."""
@@ -104,7 +103,11 @@ class ControlPlan:
         assert law is not None
         self.sources["mean"][index], self.sources["variance"][index] = law.mean, law.variance
         tiers = self._open_window(index, features)
-        self._terms += [(tier, {self.width + k: 1.0}) for k, tier in enumerate(tiers)]
+        self._terms += [
+            (tier, {self.width + k: 1.0})
+            for k, tier in enumerate(tiers)
+            if k != _SQUARE or law.control_degree == 2
+        ]
         self.width += len(tiers)
 
     def _control_fork(self, fork: np.void, features: range) -> None:
@@ -116,5 +119,5 @@ class ControlPlan:
         self.width += len(tiers) * len(firsts)
         for own, probability in zip(firsts[:-1], self._wiring.probabilities[span], strict=False):
             for k, tier in enumerate(tiers):
-                if k != 1:  # The square of an indicator adds nothing to the indicator.
+                if k != _SQUARE:  # The square of an indicator adds nothing to the indicator.
                     self._terms.append((tier, {first + k: (first == own) - probability for first in firsts}))

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regensim.kernels.single_server import COLUMNS, CONTROL_TIERS, SingleServerPath
+from regensim.arrays import Floats
+from regensim.kernels.single_server import COLUMNS, CONTROL_POWERS, CONTROL_TIERS, SingleServerPath
 from regensim.models.queue import Queue
 from regensim.steady.measures import Measure
 from regensim.steady.simulators.base import Path, Simulator, readout
@@ -29,8 +30,16 @@ class SingleServerSimulator(Simulator):
         }
         wanted = [ratios[measure.quantity] for measure in measures]
         self.readout = readout([customers, cycles, customers], [*wanted, ratios["sojourn"]])
-        if controlled and math.isfinite(queue.service.moment(4) + queue.interarrival.moment(4)):
-            self.tiers = CONTROL_TIERS
+        self._usable = (
+            np.array([queue.service.control_degree, queue.interarrival.control_degree]) >= CONTROL_POWERS
+        ).all(axis=1)
+        # Weighted by a wait that has no finite variance, even the gaps make no control.
+        self._usable &= controlled and math.isfinite(queue.service.moment(4))
+        if self._usable.any():
+            self.tiers = tuple(int(self._usable[:count].sum()) for count in CONTROL_TIERS)
+
+    def controls(self, raw: Floats) -> Floats:
+        return raw.T[self._usable]
 
     def open(self, streams: Streams) -> Path:
         sampled = tuple(measure.quantity for measure in self.measures if measure.statistic != "mean")
