@@ -28,7 +28,7 @@ table-%: $(VENV)/.core  ## Regenerate one paper's results, as in `make table-kim
 check: $(VENV)/.core  ## Hold all five papers against the printed numbers and results/
 	$(BIN)/regensim check $(PAPERS:%=configs/%.yaml) --baseline results
 
-report: $(VENV)/.test  ## Write report.html from results/
+report: $(VENV)/.core  ## Write report.html from results/
 	$(BIN)/regensim report $(PAPERS:%=results/%) --out report.html
 
 coverage: $(VENV)/.test  ## Measure how often the intervals cover
@@ -45,7 +45,7 @@ $(VENV)/.core: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "regensim needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet 'pip>=25.1'
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --editable '.[plot]'
 	@touch $@
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.core

@@ -13,7 +13,7 @@ def _rounded(value: float, estimate: Estimate) -> str:
     if math.isnan(value):
         return ""
     # Controls can leave no error to speak of, and 0.9000000 reads worse than 0.9.
-    is_sharp = estimate.half_width < 1e-7 * abs(value)
+    is_sharp = estimate.half_width < 1e-7 * abs(value) and estimate.variance_reduction > 1e6
     return round_to_width(value, 0 if is_sharp else estimate.half_width)
 
 

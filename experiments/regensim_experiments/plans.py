@@ -109,8 +109,11 @@ def _admit(point: Point, case: Case) -> None:
             with _locating(point.document, name):
                 point.loads[name] = check_model(model, case.request)
         except UnstableModelError as refusal:
-            if not point.loads:  # Without the baseline there is nothing to compare with.
+            if name == NO_VARIANT:
                 raise
+            if not point.loads:
+                advice = "the first variant is the baseline, so put a stable one first"
+                raise UnstableModelError(f"{refusal}; {advice}") from refusal.__cause__
             point.unstable_variants.append(str(refusal))
     point.guarantees = guarantee_notes({name: case.models[name] for name in point.loads})
 

@@ -58,8 +58,11 @@ ESTIMATE_COLUMNS = tuple(field.name for field in fields(Estimate) if field.name 
 
 
 def round_to_width(value: float, half_width: float) -> str:
-    """The value, down to the second significant digit of the half-width and to seven digits at most."""
+    """The value, down to the second significant digit of the half-width and to twelve digits at most."""
     if not (math.isfinite(value) and 0 < half_width < math.inf):
         return f"{value:.6g}"
-    decimals = 1 - math.floor(math.log10(max(half_width, abs(value) * 1e-5)))
-    return f"{value:.{max(decimals, 0)}f}" if decimals <= 7 else f"{value:.4g}"
+    decimals = 1 - math.floor(math.log10(max(half_width, abs(value) * 1e-10)))
+    if -6 <= decimals <= 7:
+        return f"{value:.{max(decimals, 0)}f}"
+    digits = math.floor(math.log10(abs(value))) + decimals + 1 if value else 1
+    return f"{value:.{max(digits, 1)}g}"

@@ -152,6 +152,8 @@ class BlockParser:
         if is_number(cell):
             other = "comma" if self.decimal == "." else "point"
             raise InputError(f"{where} has a decimal {other}, unlike the rows above; see --decimal")
+        if re.match(r"\d+[-/:.]\d+[-/:.]\d+|\d+:\d\d", trim(cell)):
+            raise InputError(f"{where} is a date or a time of day; convert the column to numbers")
         raise InputError(f"{where} is not a finite number; correct it, or leave the cell blank")
 
 

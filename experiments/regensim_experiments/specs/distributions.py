@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from regensim.arrays import Floats
 from regensim.distribution_names import PARAMETER_SETS, distribution
@@ -37,6 +37,13 @@ class DistributionSpec(Description[Distribution]):
     column: Name | None = Field(None, description="The file's column, if it has several.")
     name: Name | None = Field(None, description="A distribution in scipy.stats.")
     params: dict[str, Number] | None = None
+
+    @field_validator("dist", mode="before")
+    @classmethod
+    def _explain_poisson(cls, name: object) -> object:
+        if isinstance(name, str) and name.lower() == "poisson":
+            raise InputError("Poisson arrivals have exponential gaps: write {dist: exponential, rate: ...}")
+        return name
 
     @classmethod
     def expected(cls) -> str:
