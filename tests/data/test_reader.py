@@ -130,7 +130,7 @@ def test_missing_values_are_counted_and_never_zero(read, blank):
         ("wait\n", None, "no rows of numbers"),
         (b"PK\x03\x04rest", None, "Excel workbook"),
         (bytes(range(256)), None, "binary"),
-        (gzip.compress(CLEAN.encode())[:-12], "wait", "cannot be read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "wait", "cannot be read"),
     ],
     ids=lambda value: ascii(value)[:30],
 )
