@@ -30,8 +30,8 @@ class SingleServerSimulator(Simulator):
         }
         wanted = [ratios[measure.quantity] for measure in measures]
         self.readout = readout([customers, cycles, customers], [*wanted, ratios["sojourn"]])
-        service, gap = np.transpose(CONTROL_POWERS)
-        self._usable = (service <= queue.service.control_degree) & (gap <= queue.interarrival.control_degree)
+        degrees = np.array([queue.service.control_degree, queue.interarrival.control_degree])
+        self._usable = np.array([all(degrees >= powers) for powers in CONTROL_POWERS])
         # Weighted by a wait that has no finite variance, even the gaps make no control.
         self._usable &= controlled and math.isfinite(queue.service.moment(4))
         if self._usable.any():
