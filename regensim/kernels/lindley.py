@@ -11,6 +11,7 @@ import numpy as np
 
 from regensim.arrays import Floats
 from regensim.kernels.compiled import loop
+from regensim.kernels.variates import draw
 from regensim.models.queue import Queue
 from regensim.streams import Streams
 
@@ -46,7 +47,7 @@ class BusyPeriods(NamedTuple):
 
 def draw_times(queue: Queue, streams: Streams, size: int) -> tuple[Floats, Floats]:
     """The service times of the next customers, and the gap from each of them to the following arrival."""
-    return streams.draw("service", queue.service, size), streams.draw("arrivals", queue.interarrival, size)
+    return draw(streams, "service", queue.service, size), draw(streams, "arrivals", queue.interarrival, size)
 
 
 def draw_increments(queue: Queue, streams: Streams, size: int) -> Floats:

@@ -15,6 +15,7 @@ from regensim.kernels.network.deadlock import require_no_deadlock
 from regensim.kernels.network.events import run_events, start_afresh
 from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, Records, State
 from regensim.kernels.network.wiring import Wiring
+from regensim.kernels.variates import draw
 from regensim.streams import Streams
 
 _BLOCK = 8192
@@ -202,15 +203,16 @@ class NetworkPath:
             self.check()
 
     def _refill(self) -> None:
+        """Top up the blocks that are nearly used too, or many sources would each pause the loop in turn."""
         reading, variates = self.state.sources["next"], self.state.variates
-        for index in np.flatnonzero(reading > self.state.sources["low"]).tolist():
+        for index in np.flatnonzero(reading > self.state.sources["low"] - self._block // 8).tolist():
             name, law, _ = self._wiring.sources[index]
             start, end = index * self._block, (index + 1) * self._block
             unread = end - int(reading[index])
             variates[start : start + unread] = variates[end - unread : end]
             count = self._block - unread
             fresh = (
-                self._streams.uniforms(name, count) if law is None else self._streams.draw(name, law, count)
+                self._streams.uniforms(name, count) if law is None else draw(self._streams, name, law, count)
             )
             variates[start + unread : end] = fresh
             reading[index] = start
