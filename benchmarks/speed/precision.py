@@ -17,6 +17,7 @@ from workloads import WORKLOADS
 
 _AHEAD_OF_CIMBA = {"mm1": 1000, "q1": 15, "shop": None}
 _LEAST_GAIN = 0.8
+_SLOW_WITHOUT_CONTROLS = ("mm1", "mesh")
 _NORMAL_QUANTILE = NormalDist().inv_cdf(0.975)
 
 # cimba keeps no compiled code on disk, so each of its processes pays this.
@@ -120,6 +121,6 @@ def controls(scale: Scale, keys: Sequence[str]) -> Table:
         [
             _against_none(key, factor * scale.precision, scale)
             for key in keys
-            for factor in (10, 3 if key == "mm1" else 1)  # Without controls, 0.1% of that wait takes 2e9.
+            for factor in (10, 3 if key in _SLOW_WITHOUT_CONTROLS else 1)
         ],
     )
