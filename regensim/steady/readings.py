@@ -78,7 +78,7 @@ class Reader:
         for value, crude_value, own, plain, count in zip(
             values, crude_values, shares, crude, used, strict=True
         ):
-            value, own, count = (value, own, count) if plain.any() else (crude_value, plain, 0)
+            value, own, count = (value, own, count) if count and plain.any() else (crude_value, plain, 0)
             spread = measure_spread(own, plain, independent=independent, cautious=self._plan.cautious)
             slack = abs(value) * (1e-9 if plain.any() else self._unseen_share)
             width = max(spread.half_width(self._confidence), slack)
