@@ -49,10 +49,13 @@ def confidence_level(value: object) -> float:
 def normalised(probabilities: ArrayLike, what: str, path: tuple[str | int, ...] = ()) -> Floats:
     """The probabilities, rescaled to sum to one if rounding is all that keeps them from it."""
     values = np.asarray(probabilities, dtype=float)
-    listed = ", ".join(f"{value:g}" for value in values[:10]) + (", ..." if len(values) > 10 else "")
     if not np.isfinite(values).all() or (values < 0).any():
-        raise InputError(f"{what} must be numbers from 0 to 1, not [{listed}]", path)
+        raise InputError(f"{what} must be numbers from 0 to 1, not [{_listed(values)}]", path)
     total = math.fsum(values)
     if abs(total - 1) > PROBABILITY_TOLERANCE * (1 + 1e-9):
-        raise InputError(f"{what} [{listed}] sum to {total:g}, not 1", path)
+        raise InputError(f"{what} [{_listed(values)}] sum to {total:g}, not 1", path)
     return values / total
+
+
+def _listed(values: Floats) -> str:
+    return ", ".join(f"{value:g}" for value in values[:10]) + (", ..." if len(values) > 10 else "")

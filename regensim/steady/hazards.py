@@ -30,9 +30,9 @@ def traffic_of(network: Network) -> Traffic | None:
         return None
 
 
-def deadlock_note(model: Model) -> str:
+def deadlock_note(model: Model, traffic: Traffic | None) -> str:
     """A warning if blocking stations lie on a loop, which may lock long after the run has ended."""
-    if not isinstance(model, Network) or (traffic := traffic_of(model)) is None:
+    if not isinstance(model, Network) or traffic is None:
         return ""
     stations = [model.stations[name] for name in traffic.stations]
     links = traffic.links & ~np.eye(len(stations), dtype=bool)
@@ -46,14 +46,11 @@ def deadlock_note(model: Model) -> str:
     return f"Stations {names} can block one another. This run met no deadlock, but a longer one may."
 
 
-def cautions(model: Model, measures: Sequence[Measure]) -> list[str]:
+def cautions(model: Model, traffic: Traffic | None, measures: Sequence[Measure]) -> list[str]:
     """For each measure, why its estimate has no finite variance and so no valid interval, if it has none."""
-    if isinstance(model, Chain):
+    if isinstance(model, Chain) or traffic is None:
         return [""] * len(measures)
     network = as_network(model)
-    traffic = traffic_of(network)
-    if traffic is None:
-        return [""] * len(measures)
     flows = [flow.service for flows in traffic.flows for flow in flows]
     if any(math.isinf(law.variance) for law in (*flows, *(each.interarrival for each in network.arrivals))):
         return ["a time with an infinite variance makes the interval unreliable"] * len(measures)
@@ -65,14 +62,15 @@ def cautions(model: Model, measures: Sequence[Measure]) -> list[str]:
     ]
 
 
-def service_skewness(model: Model, measures: Sequence[Measure]) -> list[float]:
+def service_skewness(model: Model, traffic: Traffic | None, measures: Sequence[Measure]) -> list[float]:
     """The skewness that one observation lends to the total work; n observations have 1 / sqrt(n) of it.
 
     It warns of rare, long services before a run has met any. Where nobody queues behind them, they can
     move a mean but not a quantile or a probability.
     """
-    if isinstance(model, Chain) or (traffic := traffic_of(network := as_network(model))) is None:
+    if isinstance(model, Chain) or traffic is None:
         return [0.0] * len(measures)
+    network = as_network(model)
     queues = [math.isfinite(network.stations[name].servers) for name in traffic.stations]
     of_all, of_queues = _skewness(traffic.flows), _skewness(compress(traffic.flows, queues))
     return [of_all if measure.statistic == "mean" else of_queues for measure in measures]

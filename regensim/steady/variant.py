@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from regensim.exact.values import exact_values
+from regensim.models.chain import Chain
+from regensim.models.network import as_network
 from regensim.steady.admission import check_model
-from regensim.steady.hazards import cautions, deadlock_note, service_skewness
+from regensim.steady.hazards import cautions, deadlock_note, service_skewness, traffic_of
 from regensim.steady.measures import parse_measures
 from regensim.steady.method import FEWEST_CYCLES
 from regensim.steady.pilot import Pilot, run_pilot
@@ -36,5 +38,12 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
     budget = request.budget // (_PILOT_SHARE_OF_CAP if request.target else _PILOT_SHARE_OF_FIXED_LENGTH)
     streams = Streams(seed, "pilot", coupling=coupling)
     pilot = run_pilot(simulator.without_controls(), streams, budget, cycles_needed=cycles_needed)
-    exact, warnings = exact_values(model, measures), cautions(model, measures)
-    return Variant(simulator, pilot, exact, warnings, service_skewness(model, measures), deadlock_note(model))
+    traffic = None if isinstance(model, Chain) else traffic_of(as_network(model))
+    return Variant(
+        simulator,
+        pilot,
+        exact_values(model, measures),
+        cautions(model, traffic, measures),
+        service_skewness(model, traffic, measures),
+        deadlock_note(model, traffic),
+    )

@@ -6,7 +6,7 @@ from regensim import Chain, InputError, Network, distribution
 from regensim.errors import UnstableModelError
 from regensim.network import Arrivals, Station
 from regensim.steady.admission import check_model
-from regensim.steady.hazards import deadlock_note
+from regensim.steady.hazards import deadlock_note, traffic_of
 from regensim.steady.measures import parse_measures
 from regensim.steady.request import Request
 from support.known_models import closed_network, exponential, open_network, queue
@@ -62,10 +62,10 @@ def test_what_exists_is_not_refused():
 def test_only_a_loop_of_blocking_stations_can_deadlock():
     blocking = {"waiting_room": 30, "when_full": "block"}
     back = {"a": 0.1, "exit": 0.9}
-    assert "a, b can block" in deadlock_note(
-        network(a=station(0.1, next="b", **blocking), b=station(0.1, next=back, **blocking))
-    )
-    assert not deadlock_note(network(a=station(0.1, next="b"), b=station(0.1, next=back, **blocking)))
+    looped = network(a=station(0.1, next="b", **blocking), b=station(0.1, next=back, **blocking))
+    broken = network(a=station(0.1, next="b"), b=station(0.1, next=back, **blocking))
+    assert "a, b can block" in deadlock_note(looped, traffic_of(looped))
+    assert not deadlock_note(broken, traffic_of(broken))
 
 
 @pytest.mark.parametrize(
