@@ -50,10 +50,10 @@ def _c_seconds(key: str, length: int, copies: int) -> float:
     return time.perf_counter() - started
 
 
-def _workers_row(key: str, scale: Scale) -> list[str]:
+def _workers_row(key: str, multiple: int, scale: Scale) -> list[str]:
     workload, in_c = WORKLOADS[key], simulator("C", key)
     estimate = partial(regensim.estimate_model, workload.model, workload.measure)
-    length = 12 * length_lasting(scale.seconds, lambda size: estimate(observations=size))
+    length = multiple * length_lasting(scale.seconds, lambda size: estimate(observations=size))
     c_length = length_lasting(scale.seconds, lambda size: in_c(size, 0))
     turns = []
     for _ in range(min(scale.repeats, 3)):
@@ -88,7 +88,7 @@ def workers(scale: Scale) -> Table:
             "result",
             "C's gain",
         ],
-        [_workers_row(key, scale) for key in ("mm1", "q1")],
+        [_workers_row(key, multiple, scale) for key, multiple in (("q1", 10), ("q1", 40), ("mm1", 40))],
     )
 
 
