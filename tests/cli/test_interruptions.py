@@ -20,6 +20,8 @@ LONG = QUEUE + "estimate: {measures: [wait], controls: none, observations: 6e7}"
 def launch(tmp_path):
     """Starts `regensim run` in a process group of its own, as a shell would."""
     started = []
+    # Tests run as a background job ignore Ctrl-C, and the command would inherit that.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def launch(*options):
         spec, out = write(tmp_path, LONG), tmp_path / "out"
@@ -27,6 +29,7 @@ def launch(tmp_path):
         return started[-1]
 
     yield launch
+    signal.signal(signal.SIGINT, handler)
     for process in started:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
