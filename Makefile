@@ -23,7 +23,7 @@ tables: $(PAPERS:%=table-%)  ## Regenerate results/ for all five papers
 
 table-%: $(VENV)/.core  ## Regenerate one paper's results, as in `make table-kim`
 	$(BIN)/regensim run configs/$(subst -,_,$*).yaml
-	$(BIN)/python -m regensim_experiments.papers.summary results
+	$(BIN)/python -m regensim_experiments.report.summary results
 
 check: $(VENV)/.core  ## Hold all five papers against the printed numbers and results/
 	$(BIN)/regensim check $(PAPERS:%=configs/%.yaml) --baseline results

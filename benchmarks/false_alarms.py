@@ -12,14 +12,14 @@ from decimal import Decimal
 
 import numpy as np
 
-from regensim_experiments.manifest import Manifest
+from regensim_experiments.api.run_spec import open_spec
+from regensim_experiments.execution.runner import RunOptions, open_run
 from regensim_experiments.papers.judging import judge, miss_per_cell
 from regensim_experiments.papers.plan import plan_paper
 from regensim_experiments.papers.published import printed_cells
 from regensim_experiments.papers.run import run_cases, table_cells
 from regensim_experiments.papers.shapes import Normal, Studentised
-from regensim_experiments.runner import RunOptions, open_run
-from regensim_experiments.running import open_spec
+from regensim_experiments.store.manifest import Manifest
 
 
 def judged_cells(plan, cells, paper):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from regensim.steady.request import Model
+from regensim.models.kinds import Model
 from regensim_experiments.specs.document import load_document
 from regensim_experiments.specs.estimation import EstimationSpec
 

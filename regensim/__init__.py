@@ -10,38 +10,38 @@ from regensim.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from regensim import network as network
-    from regensim.data_api import estimate_cycles as estimate_cycles
-    from regensim.data_api import estimate_difference as estimate_difference
-    from regensim.data_api import estimate_series as estimate_series
-    from regensim.distribution_names import distribution as distribution
+    from regensim.api.data import estimate_cycles as estimate_cycles
+    from regensim.api.data import estimate_difference as estimate_difference
+    from regensim.api.data import estimate_series as estimate_series
+    from regensim.api.models import Estimates as Estimates
+    from regensim.api.models import estimate_model as estimate_model
+    from regensim.api.models import solve_model as solve_model
     from regensim.errors import InputError as InputError
     from regensim.errors import NoAnswerError as NoAnswerError
-    from regensim.estimators.accumulator import Accumulator as Accumulator
     from regensim.estimators.estimate import Estimate as Estimate
-    from regensim.model_api import Estimates as Estimates
-    from regensim.model_api import estimate_model as estimate_model
-    from regensim.model_api import solve_model as solve_model
     from regensim.models.chain import Chain as Chain
     from regensim.models.network import Network as Network
     from regensim.models.queue import Queue as Queue
+    from regensim.procedures.accumulator import Accumulator as Accumulator
+    from regensim.variates.names import distribution as distribution
 
 # Each name is loaded from its module on first use, so that importing the package loads no NumPy.
 _MODULES = {
-    "Accumulator": "estimators.accumulator",
+    "Accumulator": "procedures.accumulator",
     "Chain": "models.chain",
     "Estimate": "estimators.estimate",
-    "Estimates": "model_api",
+    "Estimates": "api.models",
     "InputError": "errors",
     "Network": "models.network",
     "NoAnswerError": "errors",
     "Queue": "models.queue",
-    "distribution": "distribution_names",
-    "estimate_cycles": "data_api",
-    "estimate_difference": "data_api",
-    "estimate_model": "model_api",
-    "estimate_series": "data_api",
+    "distribution": "variates.names",
+    "estimate_cycles": "api.data",
+    "estimate_difference": "api.data",
+    "estimate_model": "api.models",
+    "estimate_series": "api.data",
     "network": "network",
-    "solve_model": "model_api",
+    "solve_model": "api.models",
 }
 
 __all__ = list(_MODULES)

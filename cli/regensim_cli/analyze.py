@@ -12,7 +12,7 @@ from regensim_cli.main import NO_ANSWER
 from regensim_cli.options import json_option
 
 if TYPE_CHECKING:
-    from regensim_experiments.data.analysis import Analysis
+    from regensim_experiments.tasks.analyze import Analysis
 
 
 class _Probability(click.ParamType):
@@ -87,11 +87,11 @@ def analyze(
     Each FILE is a CSV or similar, gzipped or not, or - for standard input. The files of Ciw, simmer and JMT
     are recognised. A column is named by its header, or by its number from 1.
     """
+    from regensim.diagnosis.series_estimates import SeriesRequest
     from regensim.estimators.precision import Precision
-    from regensim.estimators.series_estimates import SeriesRequest
     from regensim_cli.console import note
-    from regensim_experiments.data.analysis import Question, answer, write_results
-    from regensim_experiments.data.roles import Selection
+    from regensim_experiments.readers.roles import Selection
+    from regensim_experiments.tasks.analyze import Question, answer, write_results
 
     question = Question(
         files=files,

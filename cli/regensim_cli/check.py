@@ -44,9 +44,9 @@ def check(
     """
     from regensim_cli.paper_tables import show_findings
     from regensim_cli.progress import watching
+    from regensim_experiments.api.run_spec import open_spec
+    from regensim_experiments.execution.runner import RunOptions
     from regensim_experiments.papers.check import prepare_check
-    from regensim_experiments.runner import RunOptions
-    from regensim_experiments.running import open_spec
 
     checks = [
         prepare_check(open_spec(spec, seed), reruns=reruns, tables=tables, baseline=baseline, out=out)

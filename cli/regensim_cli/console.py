@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from regensim_experiments.escaping import visible
+from regensim_experiments.sheets.escaping import visible
 
 
 class _Console(Console):

@@ -9,7 +9,12 @@ from rich.table import Table
 
 from regensim.estimators.estimate import Estimate
 from regensim_cli.console import new_table, out, text, warn
-from regensim_experiments.estimate_wording import interval_text, margin_text, method_lines, number_columns
+from regensim_experiments.sheets.estimate_wording import (
+    interval_text,
+    margin_text,
+    method_lines,
+    number_columns,
+)
 
 
 class Row(NamedTuple):

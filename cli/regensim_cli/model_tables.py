@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
-from regensim.steady.admission import StationLoad
-from regensim.steady.request import Outcome
+from regensim.procedures.admission import StationLoad
+from regensim.procedures.request import Outcome
 from regensim_cli.console import new_table, out, text
 from regensim_cli.estimate_tables import Row, estimates_table, show_basis, show_estimates, show_warnings
-from regensim_experiments.estimate_wording import sweep_headings
-from regensim_experiments.model_runs import ModelResult
-from regensim_experiments.plans import Plan, Point
+from regensim_experiments.sheets.estimate_wording import sweep_headings
+from regensim_experiments.tasks.estimate import ModelResult
+from regensim_experiments.tasks.estimate_plan import Plan, Point
 
 _MOST_LOADS = 30
 

@@ -13,7 +13,7 @@ from regensim_cli.console import new_table, out, text
 from regensim_experiments.papers.check import Findings
 from regensim_experiments.papers.layout import Column, Grid, arrange, changed_labels
 from regensim_experiments.papers.result import Entry, PaperResult, PaperTable, tally
-from regensim_experiments.papers.wording import footnote, remarks, value_text
+from regensim_experiments.sheets.paper_wording import footnote, remarks, value_text
 
 _GAP = 2
 _STYLES = {"fail": "bold red", "misprint": "yellow", "unexplained": "yellow"}

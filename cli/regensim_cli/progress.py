@@ -10,7 +10,7 @@ from datetime import timedelta
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from regensim_cli.console import err, note, text
-from regensim_experiments.listener import Listener
+from regensim_experiments.execution.listener import Listener
 
 _SECONDS_BEFORE_BAR = 1.0
 _SECONDS_BETWEEN_LINES = 30.0

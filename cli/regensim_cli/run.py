@@ -11,7 +11,7 @@ from regensim_cli import options as shared
 from regensim_cli.main import NO_ANSWER
 
 if TYPE_CHECKING:
-    from regensim_experiments.runner import RunOptions
+    from regensim_experiments.execution.runner import RunOptions
     from regensim_experiments.specs.document import Document
 
 
@@ -45,9 +45,9 @@ def run(
     SPEC is a YAML file, or a name from `regensim list`.
     """
     from regensim_cli.console import note
-    from regensim_experiments.folder import default_folder
-    from regensim_experiments.runner import RunOptions
-    from regensim_experiments.running import open_spec, refuse_paper_options
+    from regensim_experiments.api.run_spec import open_spec, refuse_paper_options
+    from regensim_experiments.execution.runner import RunOptions
+    from regensim_experiments.store.folder import default_folder
 
     document = open_spec(spec, seed, settings)
     options = RunOptions(
@@ -68,8 +68,8 @@ def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bo
     from regensim_cli.console import err, out, print_json, warn
     from regensim_cli.model_tables import show_guarantees, show_loads, show_point_warnings, show_result
     from regensim_cli.progress import watching
-    from regensim_experiments.model_runs import run_plan
-    from regensim_experiments.plans import plan_runs
+    from regensim_experiments.tasks.estimate import run_plan
+    from regensim_experiments.tasks.estimate_plan import plan_runs
 
     plan = plan_runs(document)
     for message in document.files.notes:

@@ -35,7 +35,7 @@ def list_specs(name: str | None) -> None:
 def validate(spec: str, settings: Sequence[str]) -> None:
     """Check a spec and show its loads, without simulating."""
     from regensim_cli.console import out, text, warn
-    from regensim_experiments.running import open_spec
+    from regensim_experiments.api.run_spec import open_spec
 
     document = open_spec(spec, settings=settings)
     if document.is_paper:
@@ -44,7 +44,7 @@ def validate(spec: str, settings: Sequence[str]) -> None:
         plan_paper(document)
     else:
         from regensim_cli.model_tables import show_guarantees, show_loads
-        from regensim_experiments.plans import plan_runs
+        from regensim_experiments.tasks.estimate_plan import plan_runs
 
         plan = plan_runs(document)
         show_loads(plan, out)
@@ -61,6 +61,6 @@ def validate(spec: str, settings: Sequence[str]) -> None:
 def schema() -> None:
     """Print the JSON Schema of specs, for editors."""
     from regensim_cli.console import print_json
-    from regensim_experiments.schema import spec_schema
+    from regensim_experiments.api.schema import spec_schema
 
     print_json(spec_schema())

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 
 
 def regroup(rows: Floats, count: int) -> Floats:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats, Ints
+from regensim.basics.arrays import Floats, Ints
 from regensim.estimators.batches import cosine_basis
 from regensim.estimators.ratio import ratio_residuals
 

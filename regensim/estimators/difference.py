@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.estimators.ratio import ratio_residuals, residual_std_error
 
 

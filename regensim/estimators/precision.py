@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Self
 
+from regensim.basics.validation import positive
 from regensim.errors import InputError
-from regensim.validation import positive
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 
 _CELLS = 2**16
 _MARKS = 64

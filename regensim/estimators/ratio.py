@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 
 
 class Ratio(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.errors import NoAnswerError
 
 _TOLERANCE = 1e-5

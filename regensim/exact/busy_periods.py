@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats
-from regensim.distributions import Distribution
+from regensim.basics.arrays import Floats
 from regensim.errors import InputError
 from regensim.exact.laws import law_of
 from regensim.exact.queues import queue_laws
 from regensim.exact.transforms import is_exponential, real_transform
 from regensim.models.queue import Queue
+from regensim.variates.distributions import Distribution
 
 
 class BusyPeriodTheory(NamedTuple):

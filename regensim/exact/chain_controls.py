@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.exact.chains import jump_stationary, solve_poisson
 from regensim.models.chain import Chain
 

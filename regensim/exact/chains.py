@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.errors import InputError
 from regensim.exact.anchored import solve_anchored
 from regensim.models.chain import Chain

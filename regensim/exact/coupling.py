@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats, Ints
+from regensim.basics.arrays import Floats, Ints
 from regensim.errors import InputError, NoAnswerError
 from regensim.exact.chains import asymptotic_variance, jump_stationary
 from regensim.models.chain import Chain

@@ -7,8 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from regensim.arrays import Floats, Ints
-from regensim.distributions import Distribution
+from regensim.basics.arrays import Floats, Ints
+from regensim.variates.distributions import Distribution
 
 Tail = Callable[[float], float]
 

@@ -10,12 +10,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats, Ints
+from regensim.basics.arrays import Floats, Ints
 from regensim.errors import RegensimError
 from regensim.exact.coupling import intervals, overlaps, step_errors
 from regensim.models.chain import Chain
+from regensim.models.kinds import Model
 from regensim.models.queue import Queue
-from regensim.steady.request import Model
 
 _ROUNDING = 1e-9
 

@@ -6,8 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from regensim.arrays import Bools, Floats
-from regensim.distributions import Distribution, Exponential
+from regensim.basics.arrays import Bools, Floats
 from regensim.exact.laws import ZERO, Law, Laws, count_laws, deferred, delay_laws, law_of
 from regensim.exact.networks import closed_marginal, mean_value_analysis
 from regensim.exact.queues import Demand, mean_laws, priority_waits, queue_laws, share_exponential_service
@@ -15,6 +14,7 @@ from regensim.exact.traffic import Flow, Traffic, reachable, solve_traffic
 from regensim.exact.transforms import is_exponential
 from regensim.models.network import Network, Population, Station
 from regensim.models.queue import Queue
+from regensim.variates.distributions import Distribution, Exponential
 
 NetworkLaws = dict[str | None, Laws]
 """Laws by the name of a station or class, and under None those of the whole network."""

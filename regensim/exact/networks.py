@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.exact.queues import erlang_c
 
 _BLOCK_NUMBERS = 2**15

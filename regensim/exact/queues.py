@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regensim.arrays import Floats
-from regensim.distributions import Distribution
+from regensim.basics.arrays import Floats
 from regensim.exact.chains import birth_death_law
 from regensim.exact.laws import (
     ZERO,
@@ -25,6 +24,7 @@ from regensim.exact.laws import (
 )
 from regensim.exact.transforms import Transform, invert, is_exponential, real_transform, smooth_transform
 from regensim.models.queue import Queue
+from regensim.variates.distributions import Distribution
 
 _MOST_PLACES = 2_000_000
 """Beyond this capacity, listing the law of the number present would hold up a run."""

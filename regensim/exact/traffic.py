@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regensim.arrays import Bools, Floats
-from regensim.distributions import Distribution
+from regensim.basics.arrays import Bools, Floats
+from regensim.basics.validation import normalised
 from regensim.errors import UnstableModelError
 from regensim.models.network import EXIT, CustomerClass, Network, Routing, branches
-from regensim.validation import normalised
+from regensim.variates.distributions import Distribution
 
 
 class Flow(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from regensim.distributions import (
+from regensim.variates.distributions import (
     Deterministic,
     Distribution,
     Empirical,

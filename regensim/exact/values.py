@@ -11,9 +11,9 @@ from regensim.exact.laws import Law, discrete_law
 from regensim.exact.network_laws import NetworkLaws, network_laws
 from regensim.exact.queues import queue_laws
 from regensim.models.chain import Chain
+from regensim.models.kinds import Model
+from regensim.models.measures import Measure
 from regensim.models.queue import Queue
-from regensim.steady.measures import Measure
-from regensim.steady.request import Model
 
 
 def exact_values(model: Model, measures: Sequence[Measure]) -> list[float]:

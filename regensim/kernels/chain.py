@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from regensim.arrays import Floats, Ints
-from regensim.kernels.compiled import loop, summing_loop
+from regensim.basics.arrays import Floats, Ints
+from regensim.basics.compiled import loop, summing_loop
 from regensim.kernels.row_sums import RowSums
 from regensim.models.chain import Chain
-from regensim.streams import Streams
+from regensim.variates.streams import Streams
 
 _CELLS_PER_OUTCOME = 16
 _MOST_CELLS = 2**20

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.errors import NoAnswerError
 from regensim.kernels.chain import ChainSampler
 from regensim.kernels.lindley import draw_increments, waits
 from regensim.models.chain import Chain
 from regensim.models.queue import Queue
-from regensim.streams import Streams
+from regensim.variates.streams import Streams
 
 _BLOCK = 4096
 _LONGEST_MEAN_CYCLE = 1_000_000

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats
-from regensim.kernels.compiled import loop
-from regensim.kernels.variates import draw
+from regensim.basics.arrays import Floats
+from regensim.basics.compiled import loop
 from regensim.models.queue import Queue
-from regensim.streams import Streams
+from regensim.variates.inverses import draw
+from regensim.variates.streams import Streams
 
 _BLOCK = 16_384
 """Customers drawn at once: few enough to stay in the cache."""

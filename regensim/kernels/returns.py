@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats, Ints
+from regensim.basics.arrays import Floats, Ints
 from regensim.kernels.chain import ChainSampler
 from regensim.models.chain import Chain
-from regensim.streams import Streams
+from regensim.variates.streams import Streams
 
 _BLOCK = 16_384
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 
 
 class RowSums:

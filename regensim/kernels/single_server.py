@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats
-from regensim.kernels.compiled import loop
+from regensim.basics.arrays import Floats
+from regensim.basics.compiled import loop
 from regensim.kernels.row_sums import RowSums
-from regensim.kernels.variates import draw
 from regensim.models.network import QUEUE_STATION
 from regensim.models.queue import Queue
-from regensim.streams import Streams
+from regensim.variates.inverses import draw
+from regensim.variates.streams import Streams
 
 COLUMNS = ("observations", "cycles", "time", "wait", "service")
 """A row's sums. Its controls follow them."""

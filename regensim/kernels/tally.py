@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from regensim.arrays import Floats
-from regensim.kernels.compiled import loop
+from regensim.basics.arrays import Floats
+from regensim.basics.compiled import loop
 
 
 @loop

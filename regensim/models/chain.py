@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from regensim.arrays import Floats, Ints
+from regensim.basics.arrays import Floats, Ints
+from regensim.basics.validation import PROBABILITY_TOLERANCE, normalised
 from regensim.errors import InputError, UnstableModelError, suggest
-from regensim.validation import PROBABILITY_TOLERANCE, normalised
 
 
 @dataclass(frozen=True, eq=False)

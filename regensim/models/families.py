@@ -12,10 +12,10 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regensim.arrays import Floats, Ints
+from regensim.basics.arrays import Floats, Ints
+from regensim.basics.validation import non_negative, normalised, positive, whole
 from regensim.errors import InputError
 from regensim.models.chain import Chain
-from regensim.validation import non_negative, normalised, positive, whole
 
 MOST_STATES = 200_000
 MOST_STOCK_LEVELS = 2000

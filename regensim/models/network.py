@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from regensim.distributions import Distribution
+from regensim.basics.validation import finite, non_negative, normalised, whole
 from regensim.errors import InputError, suggest
 from regensim.models.queue import Queue, check_capacity, check_time_law
-from regensim.validation import finite, non_negative, normalised, whole
+from regensim.variates.distributions import Distribution
 
 EXIT = "exit"
 QUEUE_STATION = "queue"

@@ -3,9 +3,9 @@
 import math
 from dataclasses import KW_ONLY, dataclass
 
-from regensim.distributions import Distribution
+from regensim.basics.validation import whole
 from regensim.errors import InputError
-from regensim.validation import whole
+from regensim.variates.distributions import Distribution
 
 
 def check_time_law(name: str, law: object, *, may_be_zero: bool = True) -> None:

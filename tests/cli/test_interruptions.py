@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from regensim_experiments import run_spec
-from regensim_experiments.checkpoints import CHECKPOINT
+from regensim_experiments.store.checkpoints import CHECKPOINT
 from support.processes import start, wait_until
 from support.specs import QUEUE, write
 

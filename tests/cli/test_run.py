@@ -8,9 +8,9 @@ from regensim_cli import console
 from regensim_cli.main import regensim
 from regensim_cli.progress import watching
 from regensim_experiments import model_runs, run_spec
-from regensim_experiments.csv_files import read_table
-from regensim_experiments.manifest import read_manifest
-from regensim_experiments.workers import LocalWorkers, WorkersLostError
+from regensim_experiments.execution.workers import LocalWorkers, WorkersLostError
+from regensim_experiments.store.csv_files import read_table
+from regensim_experiments.store.manifest import read_manifest
 from support.specs import NETWORK, QUEUE, write
 
 SHORT = QUEUE + "estimate: {measures: [wait], observations: 5e4}\n"
@@ -234,7 +234,7 @@ def test_bad_input_exits_2_and_says_why(command, tmp_path, arguments, cause):
 
 def test_a_scheduler_without_dask_says_what_to_install(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "regensim_experiments.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "regensim_experiments.execution.cluster", raising=False)
     result = command("run", "--scheduler", "tcp://127.0.0.1:0", spec=SHORT)
     assert result.exit_code == 2
     assert "regensim[cluster]" in result.stderr
@@ -249,7 +249,7 @@ def test_a_bug_is_one_line_with_a_status_of_its_own(command, monkeypatch):
 
 
 def test_compiling_is_announced_once(capsys):
-    from regensim.kernels.compiled import helper
+    from regensim.basics.compiled import helper
 
     def double(x):
         return 2 * x

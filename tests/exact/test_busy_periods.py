@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from regensim.distribution_names import distribution
 from regensim.errors import InputError
-from regensim.estimators.internal import busy_period_controls
 from regensim.exact.busy_periods import busy_period_theory, control_means, daley_root
 from regensim.kernels.lindley import busy_periods
 from regensim.models.queue import Queue
-from regensim.streams import Streams
+from regensim.techniques.internal import busy_period_controls
+from regensim.variates.names import distribution
+from regensim.variates.streams import Streams
 
 
 def exponential(mean):

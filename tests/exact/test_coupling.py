@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regensim.distributions import Exponential, Weibull
 from regensim.errors import NoAnswerError
 from regensim.exact.coupling import compare_exactly, couple
 from regensim.exact.monotonicity import reduction_guarantee
 from regensim.models.chain import Chain
 from regensim.models.families import Facility, finite_queue, geometric_demand, inventory, repairman
 from regensim.models.queue import Queue
+from regensim.variates.distributions import Exponential, Weibull
 
 SEEDS = st.integers(0, 10_000)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from regensim.distributions import Deterministic, Exponential, Gamma, Uniform
 from regensim.models.network import Arrivals, CustomerClass, Limit, Network, Population, Station, Step
 from regensim.models.queue import Queue
+from regensim.variates.distributions import Deterministic, Exponential, Gamma, Uniform
 from support.brute_force import moved, solve
 from support.exact import exact
 

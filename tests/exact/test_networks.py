@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regensim.distributions import Exponential
 from regensim.errors import UnstableModelError
 from regensim.exact.networks import closed_marginal, jackson, mean_value_analysis
 from regensim.exact.traffic import closed_visits, open_visits, solve_traffic
 from regensim.models.network import Arrivals, CustomerClass, Network, Population, Station, Step
+from regensim.variates.distributions import Exponential
 from support.brute_force import moved, solve
 
 UNIT = Exponential(1)

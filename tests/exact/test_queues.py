@@ -7,7 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
-from regensim.distributions import (
+from regensim.exact.queues import erlang_b, erlang_c
+from regensim.models.queue import Queue
+from regensim.variates.distributions import (
     Deterministic,
     Empirical,
     Exponential,
@@ -19,8 +21,6 @@ from regensim.distributions import (
     Uniform,
     Weibull,
 )
-from regensim.exact.queues import erlang_b, erlang_c
-from regensim.models.queue import Queue
 from support.brute_force import solve, still_there
 from support.exact import exact
 

@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
 
-from regensim.distributions import Exponential, Weibull
 from regensim.errors import NoAnswerError
 from regensim.estimators.difference import difference
 from regensim.estimators.ratio import ratio
-from regensim.estimators.sections import sections
 from regensim.exact.coupling import compare_exactly
 from regensim.kernels.joint_cycles import chain_steps, joint_cycles, queue_steps
 from regensim.models.chain import Chain
 from regensim.models.families import Facility, finite_queue, inventory, poisson_demand, repairman
 from regensim.models.queue import Queue
-from regensim.streams import Streams
+from regensim.techniques.sections import sections
+from regensim.variates.distributions import Exponential, Weibull
+from regensim.variates.streams import Streams
 
 
 def common(seed=1):

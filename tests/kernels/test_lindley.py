@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regensim.distribution_names import distribution
 from regensim.kernels.lindley import Trap, busy_periods, busy_periods_of, draw_increments, waits
 from regensim.models.queue import Queue
-from regensim.streams import Streams
+from regensim.variates.names import distribution
+from regensim.variates.streams import Streams
 from support.series import reflect
 
 # Quarters add up exactly, and often land on zero or on a trap's edge.

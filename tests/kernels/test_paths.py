@@ -14,7 +14,7 @@ from regensim.kernels.network.wiring import Wiring
 from regensim.kernels.single_server import COLUMNS, SingleServerPath
 from regensim.kernels.tally import tally
 from regensim.models.network import as_network
-from regensim.streams import Streams
+from regensim.variates.streams import Streams
 from support.known_models import queue
 
 WEIBULL_QUEUE = queue(0.8, distribution("weibull", shape=0.7, mean=1))

@@ -4,7 +4,7 @@ import pytest
 from regensim.kernels.chain import ChainSampler
 from regensim.kernels.returns import chain_cycles
 from regensim.models.chain import Chain
-from regensim.streams import Streams
+from regensim.variates.streams import Streams
 
 
 def test_cycles_match_a_walk_along_the_path():

@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from regensim.distributions import Exponential
 from regensim.errors import InputError
 from regensim.exact.chains import stationary
 from regensim.models.families import (
@@ -16,6 +15,7 @@ from regensim.models.families import (
     repairman,
 )
 from regensim.models.queue import Queue
+from regensim.variates.distributions import Exponential
 from support.brute_force import balance, moved, solve
 from support.exact import exact
 

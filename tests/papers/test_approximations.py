@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from regensim import approximations
 from regensim.errors import InputError
+from regensim.techniques import approximations
 from regensim_experiments.papers.published import printed_cells
 from support.papers import entries, failures, queue_spec, run_edited, run_study
 

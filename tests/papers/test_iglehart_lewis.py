@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from regensim.estimators import internal
 from regensim.exact.busy_periods import control_means
+from regensim.techniques import internal
 from regensim_experiments.papers.baseline import departures, read_baseline
 from regensim_experiments.papers.published import printed_cells
 from regensim_experiments.papers.studies import queue_controls

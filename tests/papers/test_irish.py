@@ -3,11 +3,11 @@
 import pytest
 
 from regensim.errors import InputError
-from regensim_experiments.csv_files import read_table
+from regensim_experiments.api.run_spec import open_spec
 from regensim_experiments.papers.baseline import departures, read_baseline
 from regensim_experiments.papers.plan import plan_paper
 from regensim_experiments.papers.published import printed_cells
-from regensim_experiments.running import open_spec
+from regensim_experiments.store.csv_files import read_table
 from support.papers import entries, failures, run_edited
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from regensim.errors import InputError, NoAnswerError
-from regensim_experiments.csv_files import read_table
 from regensim_experiments.papers.published import printed_cells
+from regensim_experiments.store.csv_files import read_table
 from support.papers import entries, run_edited, run_study
 
 TABLES = [*map(str, range(3, 13)), "coverage"]

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from regensim.errors import InputError
-from regensim.estimators.internal import controlled_top
 from regensim.estimators.ratio import ratio
 from regensim.kernels.lindley import busy_periods
+from regensim.techniques.internal import controlled_top
 from regensim_experiments.papers.published import printed_cells
 from regensim_experiments.papers.studies import sectioning
 from regensim_experiments.papers.study import Rerun

@@ -5,18 +5,18 @@ import pytest
 import yaml
 
 from regensim.errors import InputError
-from regensim_experiments.csv_files import read_table
-from regensim_experiments.manifest import read_manifest
+from regensim_experiments.api.run_spec import open_spec
+from regensim_experiments.execution.runner import RunOptions
 from regensim_experiments.papers.files import load_paper, wide_table
 from regensim_experiments.papers.inputs import model_inputs
 from regensim_experiments.papers.plan import plan_paper
 from regensim_experiments.papers.run import run_cases, run_paper
 from regensim_experiments.papers.studies.fixed_length import FixedLengthStudy
 from regensim_experiments.papers.study import Figure
-from regensim_experiments.papers.summary import summary
-from regensim_experiments.runner import RunOptions
-from regensim_experiments.running import open_spec
+from regensim_experiments.report.summary import summary
 from regensim_experiments.specs.queues import NetworkSpec
+from regensim_experiments.store.csv_files import read_table
+from regensim_experiments.store.manifest import read_manifest
 from support.papers import run_edited
 
 TEXT = """\

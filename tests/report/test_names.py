@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from regensim_experiments import run_spec
-from regensim_experiments.escaping import escape_latex, escape_markdown, one_line
-from regensim_experiments.report.sheets import Cell, Column, Row, Sheet
-from regensim_experiments.report.text_tables import latex_table, markdown_table
+from regensim_experiments.sheets.escaping import escape_latex, escape_markdown, one_line
+from regensim_experiments.sheets.sheet import Cell, Column, Row, Sheet
+from regensim_experiments.sheets.text_tables import latex_table, markdown_table
 from support.papers import queue_spec
 from support.reports import Page, command
 

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from regensim_experiments.csv_files import Table
 from regensim_experiments.papers.files import load_paper
 from regensim_experiments.papers.judging import judge
 from regensim_experiments.papers.published import Printed
@@ -13,9 +12,10 @@ from regensim_experiments.papers.result import Entry, PaperTable
 from regensim_experiments.papers.shapes import MEAN, VARIANCE
 from regensim_experiments.papers.study import Cell
 from regensim_experiments.report.overview import distance
-from regensim_experiments.report.paper_sheets import paper_sheet
 from regensim_experiments.report.study_charts import study_charts
-from regensim_experiments.report.text_tables import markdown_table
+from regensim_experiments.sheets.papers import paper_sheet
+from regensim_experiments.sheets.text_tables import markdown_table
+from regensim_experiments.store.csv_files import Table
 from support.papers import run_edited
 from support.reports import blocks, curves, drawn
 

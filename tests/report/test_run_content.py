@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from regensim.estimators.estimate import Estimate
-from regensim_experiments.csv_files import read_table
 from regensim_experiments.report.estimate_charts import estimate_charts
 from regensim_experiments.report.estimates import Reading
-from regensim_experiments.report.plotting import MOST_PANELS, render
+from regensim_experiments.report.pictures import MOST_PANELS, render
+from regensim_experiments.store.csv_files import read_table
 from support.reports import blocks, curves, drawn, svg_words
 
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from regensim.distribution_names import PARAMETER_SETS
+from regensim.variates.names import PARAMETER_SETS
 from regensim_experiments.specs.distributions import DistributionSpec
 from support.specs import QUEUE, read, refusal, write
 

@@ -1,7 +1,7 @@
 import pytest
 
 from regensim.errors import InputError
-from regensim_experiments.running import open_spec
+from regensim_experiments.api.run_spec import open_spec
 from regensim_experiments.specs.estimation import EstimationSpec
 from regensim_experiments.specs.sweeps import sweep_points, variants
 from support.specs import NETWORK, QUEUE, read, refusal, write

@@ -1,5 +1,5 @@
 from regensim.exact.values import exact_values
-from regensim.steady.measures import parse_measures
+from regensim.models.measures import parse_measures
 
 
 def exact(model, *names):

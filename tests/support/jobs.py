@@ -6,9 +6,9 @@ import time
 import numpy as np
 from threadpoolctl import threadpool_info
 
+from regensim.basics.jobs import Job
 from regensim.errors import NoAnswerError
-from regensim.jobs import Job
-from regensim.streams import Streams
+from regensim.variates.streams import Streams
 
 
 def draw(index, seconds=0.0):

@@ -8,8 +8,8 @@ import numpy as np
 from regensim import Chain, Network, Queue, distribution
 from regensim.estimators.precision import Precision
 from regensim.network import Arrivals, CustomerClass, Population, Station, Step
-from regensim.steady.request import Request
-from regensim.steady.run import compare_models, estimate_model
+from regensim.procedures.request import Request
+from regensim.procedures.steady_state import compare_models, estimate_model
 
 CONFIDENCE = 0.9
 

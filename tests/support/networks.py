@@ -5,14 +5,14 @@ import math
 import numpy as np
 from hypothesis import strategies as st
 
-from regensim.distributions import Deterministic, Exponential, Uniform, Weibull
 from regensim.estimators.ratio import ratio
 from regensim.kernels.network.path import NetworkPath, name_sums
 from regensim.kernels.network.wiring import Wiring
+from regensim.models.measures import parse_measures
 from regensim.models.network import Arrivals, CustomerClass, Limit, Network, Population, Station, Step
-from regensim.steady.measures import parse_measures
-from regensim.steady.simulators.network import NetworkSimulator
-from regensim.streams import Streams
+from regensim.procedures.simulators.network import NetworkSimulator
+from regensim.variates.distributions import Deterministic, Exponential, Uniform, Weibull
+from regensim.variates.streams import Streams
 
 BATCHES = 40
 ERRORS = 4.5

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from regensim_experiments.api.run_spec import open_spec
+from regensim_experiments.execution.runner import RunOptions
 from regensim_experiments.papers.run import run_paper
-from regensim_experiments.runner import RunOptions
-from regensim_experiments.running import open_spec
 
 
 def run_edited(spec, *settings, reruns=None, tables=(), seed=None, out=None):

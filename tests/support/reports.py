@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from click.testing import CliRunner
 
 from regensim_cli.main import regensim
-from regensim_experiments.report import plotting
+from regensim_experiments.report import pictures
 from regensim_experiments.report.folders import read_results
 
 
@@ -59,8 +59,8 @@ def blocks(folder):
 
 def drawn(chart):
     """The axes of the chart's panels."""
-    with plotting._house_style():
-        return plotting._figure(chart, narrow=False).axes
+    with pictures._house_style():
+        return pictures._figure(chart, narrow=False).axes
 
 
 def curves(axes):

@@ -5,7 +5,7 @@ import textwrap
 import pytest
 
 from regensim.errors import InputError
-from regensim_experiments.running import open_spec
+from regensim_experiments.api.run_spec import open_spec
 from regensim_experiments.specs.estimation import EstimationSpec
 
 QUEUE = """\

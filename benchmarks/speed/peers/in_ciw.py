@@ -8,8 +8,8 @@ from typing import Any
 import ciw
 
 from regensim import Network, Queue
-from regensim.distributions import Distribution, Exponential
 from regensim.models.network import branches
+from regensim.variates.distributions import Distribution, Exponential
 
 
 def _law(law: Distribution) -> ciw.dists.Distribution:

@@ -7,8 +7,8 @@ from itertools import accumulate
 import simpy
 
 from regensim import Network, Queue
-from regensim.distributions import Exponential
 from regensim.models.network import branches
+from regensim.variates.distributions import Exponential
 
 Process = Generator[simpy.Event, None, None]
 

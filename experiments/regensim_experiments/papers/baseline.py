@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from regensim.errors import InputError
 from regensim.estimators.ratio import critical_value
-from regensim_experiments.csv_files import read_table
 from regensim_experiments.papers.files import CELLS_FILE, TABLES_FILE, load_paper
 from regensim_experiments.papers.judging import FALSE_ALARM
 from regensim_experiments.papers.published import CellKey
 from regensim_experiments.papers.result import Entry, PaperResult
+from regensim_experiments.store.csv_files import read_table
 
 _ROUNDING = 1e-9
 

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from regensim.errors import InputError
-from regensim_experiments.folder import safe_name
+from regensim_experiments.execution.runner import RunOptions
 from regensim_experiments.papers.baseline import Baseline, Departure, departures, read_baseline
 from regensim_experiments.papers.judging import FEWEST_RERUNS
 from regensim_experiments.papers.plan import plan_paper
 from regensim_experiments.papers.result import PaperResult
 from regensim_experiments.papers.run import run_paper
-from regensim_experiments.runner import RunOptions
 from regensim_experiments.specs.document import Document
+from regensim_experiments.store.folder import safe_name
 
 
 class Findings(NamedTuple):

@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from regensim.errors import InputError
-from regensim_experiments.csv_files import Table
 from regensim_experiments.papers.layout import arrange
 from regensim_experiments.papers.result import PaperResult, PaperTable, row_name
+from regensim_experiments.store.csv_files import Table
 
 TABLES_FILE = "tables.json"
 CELLS_FILE = "cells.csv"

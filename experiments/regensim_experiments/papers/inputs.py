@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from regensim.distributions import Distribution, Weibull
 from regensim.models.network import Network, branches
 from regensim.models.queue import Queue
+from regensim.variates.distributions import Distribution, Weibull
 from regensim_experiments.papers.study import Cell
 
 INPUTS = (

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from regensim.basics.jobs import Job
+from regensim.basics.validation import whole
 from regensim.errors import InputError, suggest
-from regensim.jobs import Job
-from regensim.validation import whole
 from regensim_experiments.papers.cases import Case, expand
 from regensim_experiments.papers.spec import PaperSpec
 from regensim_experiments.papers.study import MAX_RERUNS, Rerun

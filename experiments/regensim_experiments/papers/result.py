@@ -7,8 +7,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from regensim_experiments.csv_files import Table
 from regensim_experiments.papers.published import CellKey
+from regensim_experiments.store.csv_files import Table
 
 Verdict = Literal["agrees", "misprint", "unexplained", "fail", ""]
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from regensim.jobs import Job, JobMapper, JobResult
-from regensim_experiments.manifest import Manifest
+from regensim.basics.jobs import Job, JobMapper, JobResult
+from regensim_experiments.execution.runner import RunOptions, open_run
 from regensim_experiments.papers.cases import Case
 from regensim_experiments.papers.files import Figures, paper_files
 from regensim_experiments.papers.inputs import model_inputs
@@ -18,8 +18,8 @@ from regensim_experiments.papers.published import printed_cells
 from regensim_experiments.papers.result import PaperResult
 from regensim_experiments.papers.study import Cell
 from regensim_experiments.papers.tabulate import Place, select, tabulate
-from regensim_experiments.runner import RunOptions, open_run
 from regensim_experiments.specs.document import Document
+from regensim_experiments.store.manifest import Manifest
 
 _BRIEF_JOBS = 100
 """Up to here, threads serve studies that allow them: each process would cost 2 s and 190 MB to start."""

@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.estimators.ratio import critical_value
 
 

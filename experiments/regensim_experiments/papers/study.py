@@ -7,9 +7,9 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from regensim.arrays import Floats
-from regensim.jobs import Job, JobResult
-from regensim.streams import Coupling, Streams
+from regensim.basics.arrays import Floats
+from regensim.basics.jobs import Job, JobResult
+from regensim.variates.streams import Coupling, Streams
 from regensim_experiments.papers.shapes import MEAN, Shape
 from regensim_experiments.specs.fields import Name, Whole
 from regensim_experiments.specs.sections import Section

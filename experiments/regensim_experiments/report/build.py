@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from regensim.errors import InputError
-from regensim_experiments.folder import safe_name, writing_to
 from regensim_experiments.report.content import Chart
-from regensim_experiments.report.sheets import Sheet
-from regensim_experiments.report.text_tables import latex_table, markdown_table
+from regensim_experiments.sheets.sheet import Sheet
+from regensim_experiments.sheets.text_tables import latex_table, markdown_table
+from regensim_experiments.store.folder import safe_name, writing_to
 
 if TYPE_CHECKING:
     from regensim_experiments.report.folders import Result
@@ -52,7 +52,7 @@ def _require_plot_extra() -> None:
 def _saved(
     result: "Result", formats: Collection[str], note: Callable[[str], None]
 ) -> Iterator[tuple[str, bytes]]:
-    from regensim_experiments.report.plotting import render
+    from regensim_experiments.report.pictures import render
 
     for block in result.section.blocks:
         for wanted in formats:

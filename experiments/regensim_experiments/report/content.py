@@ -1,11 +1,10 @@
 """What a report holds, whichever format it is written in. All text here is plain and not yet escaped."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from regensim_experiments.report.sheets import Sheet
+from regensim_experiments.sheets.sheet import Sheet
 
 if TYPE_CHECKING:
     from regensim_experiments.report.plotting import Plot
@@ -60,12 +59,3 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     for item in items:
         groups.setdefault(key(item), []).append(item)
     return groups
-
-
-def spaced(name: str) -> str:
-    """The name of a statistic or a label as a heading."""
-    return re.sub(r"_pct$", " (%)", name).replace("_", " ")
-
-
-def equations(labels: Iterable[tuple[str, str]]) -> str:
-    return ", ".join(f"{spaced(label)} = {value}" for label, value in labels if value)

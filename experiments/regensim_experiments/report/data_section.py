@@ -9,12 +9,12 @@ import numpy as np
 from pydantic import BaseModel
 
 from regensim.estimators.estimate import Estimate
-from regensim_experiments.manifest import Manifest
 from regensim_experiments.report.content import Chart, Panel, Section, grouped
 from regensim_experiments.report.estimate_charts import estimate_charts
 from regensim_experiments.report.estimates import Reading, estimate_sheets, read_estimates, warning_lines
 from regensim_experiments.report.plotting import BLUE, INK, Plot
 from regensim_experiments.report.records import Record, column, plottable, read_records
+from regensim_experiments.store.manifest import Manifest
 
 _QUANTILE = re.compile(r"(p[\d.e-]+)\((.*)\)", re.DOTALL)
 

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from regensim.arrays import Floats
-from regensim_experiments.report.content import Chart, Panel, equations, grouped
+from regensim.basics.arrays import Floats
+from regensim_experiments.report.content import Chart, Panel, grouped
 from regensim_experiments.report.estimates import Reading
 from regensim_experiments.report.plotting import (
     BLUE,
@@ -22,6 +22,7 @@ from regensim_experiments.report.plotting import (
     label,
 )
 from regensim_experiments.report.records import plottable
+from regensim_experiments.sheets.estimate_wording import equations
 
 _MOST_INTERVALS, _MOST_MARKERS = 25, 40
 _THEORY: Look = {"color": INK, "linestyle": "", "label": EXACT, "zorder": 4}

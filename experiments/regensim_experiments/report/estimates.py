@@ -6,10 +6,10 @@ from pathlib import Path
 
 from regensim.errors import InputError
 from regensim.estimators.estimate import ESTIMATE_COLUMNS, Estimate
-from regensim_experiments.estimate_wording import method_lines, number_columns
 from regensim_experiments.papers.layout import changed_labels
 from regensim_experiments.report.records import read_records
-from regensim_experiments.report.sheets import Cell, Column, Footnotes, Row, Sheet
+from regensim_experiments.sheets.estimate_wording import method_lines, number_columns
+from regensim_experiments.sheets.sheet import Cell, Column, Footnotes, Row, Sheet
 
 _TEXTS = ("measure", "method", "warning")
 

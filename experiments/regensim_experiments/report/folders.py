@@ -7,12 +7,12 @@ from typing import NamedTuple
 from pydantic import TypeAdapter
 
 from regensim.errors import InputError
-from regensim_experiments.folder import safe_name
-from regensim_experiments.manifest import MANIFEST, Manifest, read_manifest
 from regensim_experiments.report.content import Section
 from regensim_experiments.report.data_section import data_section
 from regensim_experiments.report.model_section import model_section
 from regensim_experiments.report.paper_section import paper_section
+from regensim_experiments.store.folder import safe_name
+from regensim_experiments.store.manifest import MANIFEST, Manifest, read_manifest
 
 _READERS = {
     "paper": paper_section,

@@ -8,14 +8,14 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from regensim.estimators.estimate import Estimate
-from regensim_experiments.estimate_wording import sweep_headings
-from regensim_experiments.manifest import Manifest
-from regensim_experiments.report.content import Chart, Panel, Section, equations, grouped
+from regensim_experiments.report.content import Chart, Panel, Section, grouped
 from regensim_experiments.report.estimate_charts import estimate_charts
 from regensim_experiments.report.estimates import Reading, estimate_sheets, read_estimates, warning_lines
 from regensim_experiments.report.plotting import BLUE, Plot
 from regensim_experiments.report.records import Record, column, plottable, read_records
-from regensim_experiments.report.sheets import Sheet
+from regensim_experiments.sheets.estimate_wording import equations, sweep_headings
+from regensim_experiments.sheets.sheet import Sheet
+from regensim_experiments.store.manifest import Manifest
 
 
 class _Point(BaseModel):

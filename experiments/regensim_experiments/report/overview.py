@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim_experiments.papers.judging import rounding_allowance
 from regensim_experiments.papers.published import Printed
 from regensim_experiments.papers.result import Entry, PaperTable

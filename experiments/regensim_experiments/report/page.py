@@ -10,11 +10,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from regensim.version import __version__
-from regensim_experiments.escaping import visible
-from regensim_experiments.report.content import Chart, spaced
+from regensim_experiments.report.content import Chart
 from regensim_experiments.report.folders import Result
-from regensim_experiments.report.plotting import MOST_PANELS, render
-from regensim_experiments.report.sheets import Sheet
+from regensim_experiments.report.pictures import MOST_PANELS, render
+from regensim_experiments.sheets.escaping import visible
+from regensim_experiments.sheets.estimate_wording import spaced
+from regensim_experiments.sheets.sheet import Sheet
 
 MOST_ROWS = 1000
 

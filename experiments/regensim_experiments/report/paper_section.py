@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from regensim_experiments.manifest import Manifest
 from regensim_experiments.papers.files import load_paper
 from regensim_experiments.papers.judging import FEWEST_RERUNS
 from regensim_experiments.papers.result import VERDICTS, count_verdicts
 from regensim_experiments.report.content import Section
 from regensim_experiments.report.overview import overview
-from regensim_experiments.report.paper_sheets import paper_sheet
 from regensim_experiments.report.study_charts import study_charts
+from regensim_experiments.sheets.papers import paper_sheet
+from regensim_experiments.store.manifest import Manifest
 
 
 def paper_section(folder: Path, manifest: Manifest) -> Section:

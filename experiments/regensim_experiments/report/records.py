@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.errors import InputError
-from regensim_experiments.csv_files import read_table
+from regensim_experiments.store.csv_files import read_table
 
 Record = dict[str, Any]
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.errors import InputError, suggest
 from regensim.models.chain import Chain
 from regensim_experiments.specs.fields import LongList, Name, Number, Share
@@ -115,7 +115,7 @@ def _read_labelled(
     path: Path, headings: tuple[str, ...], report: Callable[[str], None]
 ) -> tuple[list[list[str]], Floats]:
     """The columns of names with these headings, and the one other column, of numbers."""
-    from regensim_experiments.data.table import open_table
+    from regensim_experiments.readers.table import open_table
 
     with open_table(path) as table:
         if not table.has(*headings):

@@ -6,10 +6,10 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from regensim.arrays import Floats
-from regensim.distribution_names import PARAMETER_SETS, distribution
-from regensim.distributions import Distribution
+from regensim.basics.arrays import Floats
 from regensim.errors import InputError
+from regensim.variates.distributions import Distribution
+from regensim.variates.names import PARAMETER_SETS, distribution
 from regensim_experiments.specs.fields import LongList, Name, Number, Share, keyword
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.sections import Description
@@ -65,6 +65,6 @@ class DistributionSpec(Description[Distribution]):
 
 
 def _read_times(path: Path, column: str | None, report: Callable[[str], None]) -> Floats:
-    from regensim_experiments.data.columns import read_column
+    from regensim_experiments.readers.columns import read_column
 
     return read_column(path, column, report)

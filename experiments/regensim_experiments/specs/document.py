@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from regensim.errors import InputError, UnstableModelError
-from regensim_experiments.data.text import DAMAGED_FILE_ERRORS, needs_code_page, open_text
+from regensim_experiments.readers.text import DAMAGED_FILE_ERRORS, needs_code_page, open_text
 from regensim_experiments.specs.bundled import find_spec
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.limits import MAX_BYTES

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
 
 from regensim.errors import InputError
 from regensim.estimators.precision import Precision
-from regensim.steady.request import Method, Request
+from regensim.procedures.request import Method, Request
 from regensim_experiments.specs.fields import Name, OneOrMany, Seed, Share, Whole, keyword, parse_number
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.limits import MAX_VARIANTS

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
+from regensim.basics.validation import normalised
 from regensim.models import families
 from regensim.models.chain import Chain
-from regensim.validation import normalised
 from regensim_experiments.specs.fields import Number, OneOrMany, Share, Whole
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.sections import Description, by_tag

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from regensim.kernels.compiled import helper
+from regensim.basics.compiled import helper
 from regensim.kernels.network.records import EVENT, NONE, SLOT, Records, State
 
 # Events compare by `tick`, the bits of their time, which sort as times do. Their `key` orders ties:

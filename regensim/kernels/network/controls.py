@@ -7,7 +7,7 @@ that grows with the square of the network, so a larger network gets fewer featur
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.kernels.network import records
 from regensim.kernels.network.records import FIXED_CONTROLS, NONE
 from regensim.kernels.network.wiring import Wiring, table

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from regensim.kernels.compiled import helper
+from regensim.basics.compiled import helper
 from regensim.kernels.network.records import FIXED_CONTROLS, NONE, State
 
 

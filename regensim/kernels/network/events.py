@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from regensim.arrays import Ints
-from regensim.kernels.compiled import helper, loop
+from regensim.basics.arrays import Ints
+from regensim.basics.compiled import helper, loop
 from regensim.kernels.network import records
 from regensim.kernels.network.calendar import ARRIVAL, clear_calendar, free_vacated, next_event, schedule
 from regensim.kernels.network.draws import choose_target, draw_time

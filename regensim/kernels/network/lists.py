@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from regensim.kernels.compiled import helper
+from regensim.basics.compiled import helper
 from regensim.kernels.network.records import NONE, State
 
 

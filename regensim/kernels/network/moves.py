@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from regensim.kernels.compiled import helper
+from regensim.basics.compiled import helper
 from regensim.kernels.network.calendar import COMPLETION, schedule
 from regensim.kernels.network.draws import draw_time, next_variate
 from regensim.kernels.network.lists import add_errand, append, take_first

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim.arrays import Floats, Ints
+from regensim.basics.arrays import Floats, Ints
 from regensim.errors import NoAnswerError
 from regensim.kernels.network import records
 from regensim.kernels.network.calendar import SPARE_SLOTS, larger_calendar
@@ -15,8 +15,8 @@ from regensim.kernels.network.deadlock import require_no_deadlock
 from regensim.kernels.network.events import run_events, start_afresh
 from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, Records, State
 from regensim.kernels.network.wiring import Wiring
-from regensim.kernels.variates import draw
-from regensim.streams import Streams
+from regensim.variates.inverses import draw
+from regensim.variates.streams import Streams
 
 _BLOCK = 8192
 _ALL_BLOCKS = 2**21

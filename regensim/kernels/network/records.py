@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 
 Records = NDArray[Any]
 

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regensim.distributions import Distribution, Exponential
 from regensim.kernels.network import records
 from regensim.kernels.network.records import NONE, UNLIMITED, Records
 from regensim.models.network import EXIT, CustomerClass, Network, branches
+from regensim.variates.distributions import Distribution, Exponential
 
 
 class Source(NamedTuple):

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from regensim.distributions import Deterministic, Exponential, Gamma, Hyperexponential, Lognormal
 from regensim.errors import NoAnswerError
 from regensim.kernels.network import path as path_module
 from regensim.kernels.network.controls import ControlPlan
@@ -16,7 +15,8 @@ from regensim.kernels.network.path import NetworkPath, Watch, name_sums
 from regensim.kernels.network.records import NONE, SOJOURN
 from regensim.kernels.network.wiring import Wiring
 from regensim.models.network import Arrivals, CustomerClass, Limit, Network, Station
-from regensim.streams import Streams
+from regensim.variates.distributions import Deterministic, Exponential, Gamma, Hyperexponential, Lognormal
+from regensim.variates.streams import Streams
 from support.networks import closed_network, networks, open_network, started, sums_after
 from support.slow_network import SlowNetwork
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import regensim
-from regensim.distributions import Deterministic, Exponential
 from regensim.errors import NoAnswerError
 from regensim.kernels.network.path import Watch, name_sums
 from regensim.kernels.network.records import SOJOURN, UNLIMITED
 from regensim.models.network import Arrivals, CustomerClass, Limit, Network, Station, Step
+from regensim.variates.distributions import Deterministic, Exponential
 from support.networks import closed_network, open_network, started, sums_after
 
 NEVER = Deterministic(1e9)

@@ -6,11 +6,11 @@ import ciw
 import numpy as np
 import pytest
 
-from regensim.distributions import Deterministic, Exponential, Gamma, Lognormal, Uniform, Weibull
 from regensim.estimators.ratio import ratio
 from regensim.kernels.network.path import Watch, name_sums
 from regensim.kernels.network.records import NUMBER, QUEUE_LENGTH
 from regensim.models.network import CustomerClass, Limit, Station, Step
+from regensim.variates.distributions import Deterministic, Exponential, Gamma, Lognormal, Uniform, Weibull
 from support.exact import exact
 from support.networks import ERRORS, assert_near, batch_means, closed_network, open_network, started
 

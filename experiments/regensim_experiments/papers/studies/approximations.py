@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
+from regensim.basics.jobs import JobResult
 from regensim.errors import InputError
 from regensim.estimators.ratio import critical_value, ratio
-from regensim.estimators.trapping import leading_cycles
-from regensim.jobs import JobResult
+from regensim.techniques.trapping import leading_cycles
 from regensim_experiments.papers import shapes
 from regensim_experiments.papers.studies.parameters import (
     Confidence,
@@ -77,8 +77,8 @@ class ApproximationsStudy(Study):
         return list(dict.fromkeys((method, width) for methods, width in parts for method in methods))
 
     def rerun(self, rerun: Rerun) -> JobResult:
-        from regensim import approximations
         from regensim.kernels.lindley import draw_times
+        from regensim.techniques import approximations
 
         methods = {
             "classical": lambda run, *_: approximations.classical(run),

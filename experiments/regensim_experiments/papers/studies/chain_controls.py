@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self, cast
 
 from pydantic import AfterValidator, Field, model_validator
 
+from regensim.basics.jobs import JobResult
 from regensim.errors import InputError
 from regensim.exact.chain_controls import ChainCycles
-from regensim.jobs import JobResult
 from regensim.models.chain import Chain
 from regensim_experiments.papers.studies.controlled_cycles import (
     ControlledCyclesStudy,

@@ -6,10 +6,10 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from regensim.arrays import Floats
-from regensim.estimators.internal import controlled_bottom, controlled_top, correlation
+from regensim.basics.arrays import Floats
+from regensim.basics.jobs import JobResult
 from regensim.estimators.ratio import ratio
-from regensim.jobs import JobResult
+from regensim.techniques.internal import controlled_bottom, controlled_top, correlation
 from regensim_experiments.papers.studies.parameters import Confidence, Replications, RunLength
 from regensim_experiments.papers.studies.performance import PERFORMANCE, performance
 from regensim_experiments.papers.study import Cell, Study

@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from regensim.estimators.internal import busy_period_controls, controlled_average
+from regensim.basics.jobs import JobResult
 from regensim.exact.busy_periods import control_means
-from regensim.jobs import JobResult
+from regensim.techniques.internal import busy_period_controls, controlled_average
 from regensim_experiments.papers.studies.parameters import (
     Confidence,
     Distinct,

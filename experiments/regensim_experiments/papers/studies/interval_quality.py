@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.estimators.ratio import critical_value
 from regensim_experiments.papers import shapes
 from regensim_experiments.papers.studies.performance import coverage

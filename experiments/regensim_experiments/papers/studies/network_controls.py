@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
+from regensim.basics.jobs import JobResult
 from regensim.errors import InputError, suggest
-from regensim.estimators.regression import controlled_mean, narrowest_subset, split_mean
-from regensim.jobs import JobResult
-from regensim.network_controls.analytical import analytical_values
+from regensim.techniques.network_controls.analytical import analytical_values
+from regensim.techniques.regression import controlled_mean, narrowest_subset, split_mean
 from regensim_experiments.papers import shapes
 from regensim_experiments.papers.studies.interval_quality import INTERVAL_QUALITY, LongRun, interval_quality
 from regensim_experiments.papers.studies.parameters import Confidence, Distinct
@@ -20,7 +20,7 @@ from regensim_experiments.specs.fields import Name, Whole, keyword
 from regensim_experiments.specs.sections import Section
 
 if TYPE_CHECKING:
-    from regensim.network_controls.experiment import Experiment
+    from regensim.techniques.network_controls.experiment import Experiment
 
 _SINGLE = ("analytical", "corrected", "external")
 _CONTROLS = (*_SINGLE, "split", "internal")

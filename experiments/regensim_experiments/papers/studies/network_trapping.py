@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
+from regensim.basics.jobs import JobResult
 from regensim.errors import InputError, NoAnswerError
 from regensim.estimators.ratio import critical_value, ratio
-from regensim.estimators.trapping import leading_cycles, trapped_cycles
-from regensim.jobs import JobResult
 from regensim.kernels.network.records import SOJOURN, UNLIMITED
 from regensim.kernels.network.wiring import Wiring
-from regensim.steady.measures import parse_measures
+from regensim.models.measures import parse_measures
+from regensim.techniques.trapping import leading_cycles, trapped_cycles
 from regensim_experiments.papers import shapes
 from regensim_experiments.papers.studies.parameters import (
     Confidence,
@@ -120,7 +120,7 @@ class NetworkTrappingStudy(Study):
 
     def _trace(self, rerun: Rerun) -> Floats:
         """The traced measures of the first run, from its start up to each of `_trace_times`."""
-        from regensim.steady.simulators.network import NetworkSimulator
+        from regensim.procedures.simulators.network import NetworkSimulator
 
         network, rows = self.model.build(), []
         simulator = NetworkSimulator(network, parse_measures([*self.trace], network), controlled=False)

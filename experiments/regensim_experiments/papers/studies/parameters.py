@@ -4,11 +4,11 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, Field
 
+from regensim.basics.validation import confidence_level
 from regensim.errors import InputError, UnstableModelError
 from regensim.models.chain import Chain
-from regensim.steady.admission import check_model
-from regensim.steady.request import Request
-from regensim.validation import confidence_level
+from regensim.procedures.admission import check_model
+from regensim.procedures.request import Request
 from regensim_experiments.specs.fields import Number, OneOrMany, Share, Whole
 from regensim_experiments.specs.queues import NetworkSpec, QueueSpec
 from regensim_experiments.specs.sections import by_tag

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
 from regensim.estimators.ratio import critical_value
 from regensim.exact.queues import queue_laws
 from regensim.models.queue import Queue

@@ -5,10 +5,10 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from regensim.jobs import JobResult
-from regensim.network_controls.analytical import analytical_values, station_means, visit_ratios
-from regensim.network_controls.inputs import InputLayout
-from regensim.steady.measures import Measure
+from regensim.basics.jobs import JobResult
+from regensim.models.measures import Measure
+from regensim.techniques.network_controls.analytical import analytical_values, station_means, visit_ratios
+from regensim.techniques.network_controls.inputs import InputLayout
 from regensim_experiments.papers.studies.parameters import StableNetwork
 from regensim_experiments.papers.study import Cell, Study
 

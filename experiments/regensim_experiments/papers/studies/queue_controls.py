@@ -6,11 +6,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
+from regensim.basics.jobs import JobResult
 from regensim.errors import InputError
-from regensim.estimators.internal import busy_period_controls
 from regensim.exact.busy_periods import busy_period_theory, control_means, daley_root
 from regensim.exact.transforms import is_exponential
-from regensim.jobs import JobResult
+from regensim.techniques.internal import busy_period_controls
 from regensim_experiments.papers.studies.controlled_cycles import (
     ControlledCyclesStudy,
     estimate_replications,

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from regensim.errors import InputError, suggest
-from regensim.network_controls.analytical import require_analytical
-from regensim.network_controls.inputs import InputLayout
-from regensim.network_controls.internal import InternalControls
-from regensim.steady.measures import PER_CUSTOMER, Measure, parse_measures
+from regensim.models.measures import PER_CUSTOMER, Measure, parse_measures
+from regensim.techniques.network_controls.analytical import require_analytical
+from regensim.techniques.network_controls.inputs import InputLayout
+from regensim.techniques.network_controls.internal import InternalControls
 from regensim_experiments.papers.studies.parameters import Distinct, Replications, RunLength, StableNetwork
 from regensim_experiments.papers.study import Rerun, Study
 from regensim_experiments.specs.fields import Name, Whole, keyword
 from regensim_experiments.specs.sections import Section
 
 if TYPE_CHECKING:
-    from regensim.network_controls.experiment import Experiment
+    from regensim.techniques.network_controls.experiment import Experiment
 
 
 class ScatterSpec(Section):
@@ -66,8 +66,8 @@ class ReplicatedNetwork(Study):
         return InternalControls(self._layout(), self.count_routing)
 
     def _experiment(self, rerun: Rerun) -> "Experiment":
-        from regensim.network_controls.experiment import Experiment
-        from regensim.network_controls.replications import Design, Scatter
+        from regensim.techniques.network_controls.experiment import Experiment
+        from regensim.techniques.network_controls.replications import Design, Scatter
 
         design = Design(
             warm_up=self.warm_up,

@@ -9,13 +9,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from regensim.arrays import Floats
+from regensim.basics.arrays import Floats
+from regensim.basics.jobs import JobResult
 from regensim.errors import InputError
-from regensim.estimators.internal import busy_period_controls, controlled_top
 from regensim.estimators.ratio import ratio, ratio_residuals
-from regensim.estimators.sections import bias_curve, fit_bias, sections
 from regensim.exact.busy_periods import control_means
-from regensim.jobs import JobResult
+from regensim.techniques.internal import busy_period_controls, controlled_top
+from regensim.techniques.sections import bias_curve, fit_bias, sections
 from regensim_experiments.papers import shapes
 from regensim_experiments.papers.studies.parameters import Distinct, Replications, RunLength, SingleServer
 from regensim_experiments.papers.studies.performance import mean_wait

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
+from regensim.basics.jobs import JobResult
 from regensim.errors import InputError
 from regensim.estimators.difference import difference
 from regensim.estimators.ratio import critical_value, ratio
 from regensim.exact.coupling import compare_exactly
 from regensim.exact.monotonicity import reduction_guarantee
 from regensim.exact.values import exact_values
-from regensim.jobs import JobResult
 from regensim.models.chain import Chain
+from regensim.models.kinds import Model
+from regensim.models.measures import parse_measures
 from regensim.models.queue import Queue
-from regensim.steady.measures import parse_measures
-from regensim.steady.request import Model
-from regensim.streams import Streams
+from regensim.variates.streams import Streams
 from regensim_experiments.papers import shapes
 from regensim_experiments.papers.studies.parameters import (
     Confidence,

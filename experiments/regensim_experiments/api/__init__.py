@@ -1,0 +1,1 @@
+"""What takes a spec of any kind: `run_spec`, and the schema."""

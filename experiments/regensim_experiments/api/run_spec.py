@@ -1,0 +1,101 @@
+"""Run a spec of any kind."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from regensim.errors import InputError
+from regensim_experiments.execution.runner import RunOptions
+from regensim_experiments.specs.document import Document, load_document
+from regensim_experiments.specs.overrides import Override, apply_override, split_path
+from regensim_experiments.specs.tree import Block, find_key, fold, from_python
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SpecSource = str | Path | Mapping[str, Any]
+
+
+def open_spec(spec: SpecSource, seed: int | None = None, settings: Iterable[str | Override] = ()) -> Document:
+    """Read a spec and apply --seed and --set. Only the settings count as changes to it."""
+    document = load_document(spec)
+    if seed is not None:
+        document = replace(_fix(document, Override("seed", str(seed), "--seed")), changed=())
+    for setting in settings:
+        document = _fix(document, Override.parse(setting) if isinstance(setting, str) else setting)
+    return document
+
+
+def _fix(document: Document, override: Override) -> Document:
+    """Apply an override, and stop sweeping whatever it sets."""
+    steps, root = [fold(step) for step in override.steps], document.root
+    if isinstance(sweep := root.get(find_key(root, "sweep") or ""), Block):
+        for path in sweep:
+            if [fold(step) for step in split_path(path)][: len(steps)] == steps:
+                root = apply_override(root, Override(f"sweep.{path}", None, override.place))
+    return replace(document, root=root).overridden([override])
+
+
+def refuse_paper_options(document: Document, reruns: int | None, tables: Sequence[str]) -> None:
+    if reruns is not None or tables:
+        raise InputError(f"--reruns and --table apply to a paper's spec, and {document.source} is a model's")
+
+
+@dataclass(frozen=True)
+class Results:
+    """`rows` are those of estimates.csv, or of cells.csv for a paper, with None for an empty number.
+
+    `trusted` is False if an estimate fell short of its precision or has no answer, or a paper's cell fails.
+    """
+
+    rows: list[dict[str, Any]]
+    trusted: bool
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.rows)
+
+
+def run_spec(
+    spec: SpecSource,
+    *,
+    out: str | Path | None = None,
+    seed: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    reruns: int | None = None,
+    tables: Sequence[str] = (),
+    resume: bool = False,
+    scheduler: str | None = None,
+) -> Results:
+    """What `regensim run` does, without printing. Files are written only if `out` is given.
+
+    `spec` is a path, the name of a bundled spec, or a mapping with a spec's keys. `overrides` maps paths
+    to values, like `{"model.servers": 2}`. Raises `InputError` for a wrong spec and `NoAnswerError` when a
+    run without a sweep deadlocks.
+    """
+    settings = [
+        Override(path, from_python(value, "overrides"), "overrides")
+        for path, value in (overrides or {}).items()
+    ]
+    document = open_spec(spec, seed, settings)
+    options = RunOptions(
+        out=None if out is None else Path(out), jobs=jobs, resume=resume, scheduler=scheduler
+    )
+    if document.is_paper:
+        from regensim_experiments.papers.run import run_paper
+
+        paper = run_paper(document, options, reruns=reruns, tables=tables)
+        return Results(paper.table.records(), not paper.failed)
+    from regensim_experiments.tasks.estimate import run_plan
+    from regensim_experiments.tasks.estimate_plan import plan_runs
+
+    refuse_paper_options(document, reruns, tables)
+    plan = plan_runs(document)
+    for note in document.files.notes:
+        warnings.warn(note, stacklevel=2)
+    result = run_plan(plan, options)
+    return Results(result.table.records(), result.trusted)

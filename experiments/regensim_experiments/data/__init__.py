@@ -1,1 +1,0 @@
-"""Simulation output made elsewhere: reading it as people save it, and estimating from it."""

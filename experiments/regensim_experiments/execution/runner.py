@@ -1,0 +1,140 @@
+"""The `JobMapper` of a run, with its output folder: where jobs go, and what is kept of them."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+from weakref import WeakSet
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from regensim.basics.jobs import Job, JobMapper, JobResult
+from regensim.basics.validation import whole
+from regensim.errors import InputError
+from regensim_experiments.execution.listener import Listener
+from regensim_experiments.execution.workers import Finished, LocalWorkers, Workers
+from regensim_experiments.store.checkpoints import Checkpoints
+from regensim_experiments.store.csv_files import Table
+from regensim_experiments.store.folder import OutputFolder, open_folder
+from regensim_experiments.store.manifest import Manifest
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """How to carry out a run. None of this changes a number. With no `out`, nothing is written."""
+
+    out: Path | None = None
+    jobs: int | None = None
+    resume: bool = False
+    scheduler: str | None = None
+    listener: Listener = field(default_factory=Listener)
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None:
+            whole("jobs", self.jobs, 1, 4096)
+        if self.resume and self.out is None:
+            raise InputError("resume needs the output folder of the broken run")
+
+
+class Runner:
+    """A `JobMapper` that saves each job as it finishes and skips those already saved."""
+
+    def __init__(self, workers: Workers, checkpoints: Checkpoints | None, listener: Listener) -> None:
+        self._workers = workers
+        self._checkpoints = checkpoints
+        self._listener = listener
+        self._keys: set[str] = set()
+        self._batches: WeakSet[Finished] = WeakSet()
+
+    def __call__(self, jobs: Sequence[Job], *, brief: bool = False) -> Iterator[JobResult]:
+        for job in jobs:
+            if job.key in self._keys:
+                raise ValueError(f"two jobs of one run have the key {job.key!r}")
+            self._keys.add(job.key)
+        self._listener.jobs_added(len(jobs))
+        return self._in_order(jobs, brief)
+
+    def _in_order(self, jobs: Sequence[Job], brief: bool) -> Iterator[JobResult]:
+        missing = {job.key: job for job in jobs if job.key not in (self._checkpoints or ())}
+        finished = self._workers.run(list(missing.values()), brief=brief)
+        self._batches.add(finished)
+        early: dict[str, JobResult] = {}
+        for job in jobs:
+            if self._checkpoints and job.key not in missing:
+                self._listener.job_finished()
+                yield self._checkpoints.load(job.key)
+                continue
+            while job.key not in early:
+                early.update([self._next(finished)])
+            if job.key == next(reversed(missing)):
+                # A caller that takes its last result and leaves must not look like one that cancels.
+                next(finished, None)
+            yield early.pop(job.key)
+
+    def close(self) -> None:
+        """Cancel whatever is still running."""
+        for finished in list(self._batches):
+            finished.close()
+
+    def _next(self, finished: Finished) -> tuple[str, JobResult]:
+        key, result = next(finished)
+        result = {name: np.asarray(values) for name, values in result.items()}
+        if self._checkpoints is not None:
+            self._checkpoints.save(key, result)
+        self._listener.job_finished()
+        return key, result
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run in progress."""
+
+    mapper: JobMapper
+    manifest: Manifest
+    folder: OutputFolder | None
+
+    def publish(self, files: Mapping[str, Table | str], **details: Any) -> None:
+        """Write the result files and the manifest, whose `details` gain those given here."""
+        if self.folder is not None:
+            self.folder.publish(replace(self.manifest, details={**self.manifest.details, **details}), files)
+
+
+@contextmanager
+def open_run(manifest: Manifest, options: RunOptions) -> Iterator[Run]:
+    """Lock the folder and find the workers. The manifest must hold all that decides what the jobs are."""
+    with ExitStack() as stack:
+        folder = checkpoints = None
+        if options.out is not None:
+            folder = stack.enter_context(open_folder(options.out))
+            checkpoints = stack.enter_context(Checkpoints(options.out, manifest, resume=options.resume))
+        if options.resume:
+            options.listener.note(
+                f"Resuming after {len(checkpoints):,} finished jobs."
+                if checkpoints
+                else f"There is no unfinished run in {options.out}, so this one starts from the beginning."
+            )
+        workers = stack.enter_context(_workers(options))
+        stack.enter_context(_one_blas_thread())
+        runner = stack.enter_context(closing(Runner(workers, checkpoints, options.listener)))
+        yield Run(runner, manifest, folder)
+
+
+def _workers(options: RunOptions) -> AbstractContextManager[Workers]:
+    if options.scheduler is None:
+        return nullcontext(LocalWorkers(options.jobs))
+    try:
+        from regensim_experiments.execution.cluster import open_cluster
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'regensim[cluster]'") from None
+    return open_cluster(options.scheduler, options.listener)
+
+
+def _one_blas_thread() -> AbstractContextManager[Any]:
+    """A threaded BLAS splits its sums by the number of cores, which would change the last digits."""
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        import_module("scipy.linalg")  # SciPy brings its own BLAS, and only a loaded one can be limited.
+    return threadpool_limits(1)

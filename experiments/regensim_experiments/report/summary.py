@@ -1,0 +1,62 @@
+"""Write the README of a folder of results: `python -m regensim_experiments.report.summary results`."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from urllib.parse import quote
+
+from regensim.errors import InputError
+from regensim_experiments.papers.files import TABLES_FILE, load_paper
+from regensim_experiments.papers.result import VERDICTS, PaperTable, count_verdicts
+from regensim_experiments.sheets.escaping import escape_markdown
+from regensim_experiments.store.folder import writing_to
+
+_OPENING = """\
+# Results
+
+Generated from the folders here by `make tables`; do not edit. Each folder has `cells.csv`, with our value
+and verdict for every cell, and one `table_<ID>.csv` per table.
+
+A printed cell `agrees` if it lies in the band of our reruns or, if exact, within one unit of its last digit.
+`misprint` and `unexplained` cells are known not to reproduce, and each has a note in `tables.json`. Any other
+cell is a `fail`. Tables that a paper lacks have nothing to be judged against.
+"""
+
+
+def summary(folder: Path) -> str:
+    """Markdown that tallies the verdicts of the papers under `folder`, by paper and by table."""
+    papers = {path.parent.name: load_paper(path.parent) for path in sorted(folder.glob(f"*/{TABLES_FILE}"))}
+    if not papers:
+        raise InputError(f"no folder in {folder} holds a paper's results")
+    lines = [_OPENING, *_heading("paper")]
+    lines += [
+        _counts(f"[{escape_markdown(name)}]({quote(name)}/)", paper.tables) for name, paper in papers.items()
+    ]
+    lines.append(_counts("**all**", [table for paper in papers.values() for table in paper.tables]))
+    for name, paper in papers.items():
+        lines += ["", f"## {escape_markdown(paper.title)}", "", f"Seed {paper.seed}.", "", *_heading("table")]
+        for table in paper.tables:
+            role = "" if table.role == "printed" else f" ({table.role})"
+            link = f"[{escape_markdown(table.id)}]({quote(name)}/table_{quote(table.id)}.csv)"
+            lines.append(_counts(f"{link} {escape_markdown(table.title)}{role}", [table]))
+    return "\n".join(lines) + "\n"
+
+
+def _heading(first: str) -> Iterator[str]:
+    yield f"| {first} | judged | {' | '.join(VERDICTS)} | not judged |"
+    yield "|---|" + "--:|" * (len(VERDICTS) + 2)
+
+
+def _counts(name: str, tables: Iterable[PaperTable]) -> str:
+    counts = count_verdicts(tables)
+    numbers = [counts.total() - counts[""], *(counts[verdict] for verdict in (*VERDICTS, ""))]
+    return f"| {name} | {' | '.join(f'{number:,}' for number in numbers)} |"
+
+
+if __name__ == "__main__":
+    root = Path(sys.argv[1] if len(sys.argv) > 1 else "results")
+    try:
+        with writing_to(root):
+            (root / "README.md").write_text(summary(root), encoding="utf-8")
+    except InputError as error:
+        sys.exit(str(error))

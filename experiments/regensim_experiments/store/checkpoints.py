@@ -1,0 +1,148 @@
+"""Finished jobs, appended to one journal file so that a broken run can be resumed.
+
+The file is a line of JSON (format version, fingerprint, seed), then one record per job: a fixed header, the
+job's key, and its arrays in NumPy's .npz format, which is read with pickle forbidden. A checksum covers each
+record, so a torn one is found and redone. That makes it needless to wait for the disk after each job.
+"""
+
+import io
+import json
+import struct
+import time
+import zipfile
+import zlib
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from regensim.basics.jobs import JobResult
+from regensim.errors import InputError, NoAnswerError
+from regensim_experiments.store.folder import writing_to
+from regensim_experiments.store.manifest import Manifest
+
+CHECKPOINT = "checkpoint.bin"
+CHECKPOINT_VERSION = 1
+
+_HEADER = struct.Struct("<IQd")  # Bytes of key, bytes of arrays, seconds of work so far.
+_CHECKSUM = struct.Struct("<I")
+_SECONDS_WORTH_KEEPING = 60
+
+
+class Checkpoints:
+    """The journal of one run, as a context manager. It is deleted unless there is something to resume."""
+
+    def __init__(self, folder: Path, manifest: Manifest, *, resume: bool) -> None:
+        self._path = folder / CHECKPOINT
+        self._title = {
+            "format_version": CHECKPOINT_VERSION,
+            "run": manifest.fingerprint(),
+            "seed": manifest.seed,
+        }
+        self._resume = resume
+        self._offsets: dict[str, int] = {}
+        self._earlier_seconds = 0.0
+        self._started = time.monotonic()
+
+    def __enter__(self) -> "Checkpoints":
+        with writing_to(self._path):
+            self._file = self._path.open("a+b", buffering=0)
+            try:
+                self._file.truncate(self._bytes_to_keep())
+            except BaseException:
+                self._file.close()
+                raise
+        return self
+
+    def __exit__(self, kind: object, failure: BaseException | None, traceback: object) -> None:
+        self._file.close()
+        # A model that has no answer would have none the second time either.
+        if failure is None or isinstance(failure, NoAnswerError) or not self._offsets:
+            self._path.unlink(missing_ok=True)
+        else:
+            failure.add_note(f"{len(self):,} finished jobs are kept; add --resume to continue")
+
+    def __len__(self) -> int:
+        return len(self._offsets)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._offsets
+
+    def load(self, key: str) -> JobResult:
+        with self._path.open("rb") as stream:
+            stream.seek(self._offsets[key])
+            record = _read_record(stream, self._path.stat().st_size)
+        try:
+            with np.load(io.BytesIO(record[1] if record else b""), allow_pickle=False) as arrays:
+                return dict(arrays)
+        except (ValueError, EOFError):
+            raise InputError(f"{self._path} holds something other than numbers; delete it") from None
+
+    def save(self, key: str, result: JobResult) -> None:
+        arrays = io.BytesIO()
+        with zipfile.ZipFile(arrays, "w") as archive:
+            for name, values in result.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.save(member, values, allow_pickle=False)
+        seconds = self._earlier_seconds + time.monotonic() - self._started
+        record = _HEADER.pack(len(key.encode()), arrays.tell(), seconds) + key.encode() + arrays.getvalue()
+        with writing_to(self._path):
+            if self._file.seek(0, io.SEEK_END) == 0:
+                self._append(json.dumps(self._title).encode() + b"\n")
+            offset = self._file.tell()
+            self._append(record + _CHECKSUM.pack(zlib.crc32(record)))
+        self._offsets[key] = offset
+
+    def _append(self, content: bytes) -> None:
+        rest = memoryview(content)
+        while rest:
+            rest = rest[self._file.write(rest) :]
+
+    def _bytes_to_keep(self) -> int:
+        """Index the sound records of an earlier run, if this one resumes it."""
+        with self._path.open("rb") as stream:
+            try:
+                title = dict(json.loads(stream.readline(10_000).rpartition(b"\n")[0]))
+            except (ValueError, TypeError, RecursionError):
+                return 0
+            if self._resume:
+                self._require_same_run(title)
+            end, size = stream.tell(), self._path.stat().st_size
+            while record := _read_record(stream, size):
+                key, _, self._earlier_seconds = record
+                self._offsets[key], end = end, stream.tell()
+        if self._resume:
+            return end
+        if self._earlier_seconds > _SECONDS_WORTH_KEEPING:
+            raise InputError(
+                f"{self._path} holds {self._earlier_seconds / 60:,.0f} min of an unfinished run; "
+                "continue it with --resume, or delete that file to start again"
+            )
+        self._offsets, self._earlier_seconds = {}, 0.0
+        return 0
+
+    def _require_same_run(self, title: dict[str, object]) -> None:
+        if title.get("format_version") != CHECKPOINT_VERSION:
+            cause = f"has format version {title.get('format_version')}, not {CHECKPOINT_VERSION}"
+        elif title.get("seed") != self._title["seed"]:
+            cause = f"comes from seed {title.get('seed')}, not {self._title['seed']}"
+        elif title != self._title:
+            cause = "comes from another spec (or other options, data files or version of regensim)"
+        else:
+            return
+        raise InputError(
+            f"cannot resume: {self._path} {cause}; repeat the first command, or delete that file"
+        )
+
+
+def _read_record(stream: BinaryIO, file_size: int) -> tuple[str, bytes, float] | None:
+    """The next key, arrays and seconds of work, or None where the journal ends or is torn."""
+    if len(header := stream.read(_HEADER.size)) < _HEADER.size:
+        return None
+    key_size, arrays_size, seconds = _HEADER.unpack(header)
+    if stream.tell() + key_size + arrays_size + _CHECKSUM.size > file_size:
+        return None
+    body = stream.read(key_size + arrays_size)
+    if stream.read(_CHECKSUM.size) != _CHECKSUM.pack(zlib.crc32(body, zlib.crc32(header))):
+        return None
+    return body[:key_size].decode(errors="replace"), body[key_size:], seconds

@@ -1,0 +1,125 @@
+"""The functions that `import regensim` offers for models built in Python."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from regensim.basics.validation import whole
+from regensim.errors import InputError
+from regensim.estimators.estimate import Estimate
+from regensim.estimators.precision import Precision
+from regensim.exact.values import exact_values
+from regensim.models.kinds import Model
+from regensim.models.measures import parse_measures
+from regensim.procedures.admission import check_model
+from regensim.procedures.request import Method, Request
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Estimates(Mapping[str, Estimate]):
+    """Estimates by the name of their measure. `notes` tell how the method was chosen, and any verdicts."""
+
+    _estimates: tuple[Estimate, ...]
+    notes: tuple[str, ...] = ()
+
+    def __getitem__(self, measure: str) -> Estimate:
+        return {estimate.measure: estimate for estimate in self._estimates}[measure]
+
+    def __iter__(self) -> Iterator[str]:
+        return (estimate.measure for estimate in self._estimates)
+
+    def __len__(self) -> int:
+        return len(self._estimates)
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([estimate.to_dict() for estimate in self._estimates])
+
+    def __repr__(self) -> str:
+        return "\n".join(map(str, self._estimates))
+
+
+def _checked(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"a model is a Queue, a Network or a Chain, not {model!r:.60}")
+    return model
+
+
+def _names(measures: str | Sequence[str]) -> list[str]:
+    return [measures] if isinstance(measures, str) else list(measures)
+
+
+def estimate_model(
+    model: Model | Mapping[str, Model],
+    measures: str | Sequence[str] = (),
+    *,
+    seed: int = 1,
+    confidence: float = 0.95,
+    precision: str | float | None = None,
+    observations: int | None = None,
+    max_observations: int = Request.max_observations,
+    method: Method = "auto",
+    controls: Literal["auto", "none"] = "auto",
+) -> Estimates:
+    """Simulate a model until its measures, like "wait" or "p90(sojourn)", are precise: by default to 1%.
+
+    The arguments are the keys of a spec's `estimate` block, and give the same numbers. A mapping from names
+    to models compares them on common random numbers, the first being the baseline.
+
+    Raises:
+        InputError: The model is overloaded, or a measure or an argument is wrong.
+        NoAnswerError: The model deadlocked.
+    """
+    from regensim.procedures import steady_state
+
+    request = Request(
+        measures=_names(measures),
+        confidence=confidence,
+        precision=None if precision is None else Precision.parse(precision),
+        observations=None if observations is None else whole("observations", observations, 1, 1e15),
+        max_observations=whole("max_observations", max_observations, 1, 1e15),
+        method=method,
+        controls=controls,
+    )
+    whole("seed", seed, 0, 2.0**64)
+    if isinstance(model, Mapping):
+        if len(model) < 2:
+            raise InputError("a comparison needs two or more models")
+        outcome = steady_state.compare_models(
+            {name: _checked(each) for name, each in model.items()}, request, seed=seed
+        )
+    else:
+        outcome = steady_state.estimate_model(_checked(model), request, seed=seed)
+    return Estimates(outcome.estimates, (*outcome.notes, *outcome.verdicts))
+
+
+def solve_model(model: Model, measures: str | Sequence[str] = ()) -> Estimates:
+    """The exact value of each measure, from queueing formulas, product forms or a chain's equations.
+
+    A measure that theory does not give is NaN, with `trusted` False.
+
+    Raises:
+        InputError: The model is overloaded, or a measure is wrong.
+    """
+    names = _names(measures)
+    check_model(_checked(model), Request(measures=names))
+    parsed = parse_measures(names, model)
+    return Estimates(
+        tuple(
+            Estimate(
+                measure=measure.name,
+                estimate=value,
+                exact=value,
+                confidence=1.0,
+                method="exact",
+                trusted=math.isfinite(value),
+                warning="" if math.isfinite(value) else "no exact value is known; use estimate_model",
+            )
+            for measure, value in zip(parsed, exact_values(model, parsed), strict=True)
+        )
+    )

@@ -1,0 +1,1 @@
+"""Rows in, a verdict out: warm-up, batch size, trend, tails and rare events."""

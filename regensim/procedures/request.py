@@ -1,0 +1,71 @@
+"""What a user asks of a model, and what comes back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from regensim.basics.validation import confidence_level, whole
+from regensim.errors import InputError, suggest
+from regensim.estimators.estimate import Estimate
+from regensim.estimators.precision import Precision
+
+Method = Literal["auto", "regenerative", "batch_means", "replications"]
+
+_CHOICES = {"method": ("auto", "regenerative", "batch_means", "replications"), "controls": ("auto", "none")}
+_FEWEST_OBSERVATIONS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The `estimate` block of a spec. With neither `precision` nor `observations`, precision is 1%."""
+
+    measures: Sequence[str] = ()
+    confidence: float = 0.95
+    precision: Precision | None = None
+    observations: int | None = None
+    max_observations: int = 10**9
+    method: Method = "auto"
+    controls: Literal["auto", "none"] = "auto"
+
+    def __post_init__(self) -> None:
+        confidence_level(self.confidence)
+        whole("max_observations", self.max_observations, _FEWEST_OBSERVATIONS, 1e15)
+        if self.observations is not None:
+            whole("observations", self.observations, _FEWEST_OBSERVATIONS, 1e15)
+            if self.precision is not None:
+                raise InputError(
+                    "give precision or a fixed number of observations, not both; max_observations caps a run",
+                    ("observations",),
+                )
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"unknown {name} {value!r}; {suggest(str(value), choices)}", (name,))
+
+    @property
+    def budget(self) -> int:
+        return int(self.observations or self.max_observations)
+
+    @property
+    def target(self) -> Precision | None:
+        """The precision to run to; None for a run of fixed length."""
+        return None if self.observations else self.precision or Precision(0.01, relative=True)
+
+
+class TracePoint(NamedTuple):
+    """A measure's estimate from the first `observations` of the run."""
+
+    measure: str
+    observations: int
+    estimate: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The estimates of one run, how the method was chosen, and a verdict on each comparison."""
+
+    estimates: tuple[Estimate, ...]
+    notes: tuple[str, ...] = ()
+    verdicts: tuple[str, ...] = ()
+    trace: tuple[TracePoint, ...] = ()

@@ -1,1 +1,0 @@
-"""Estimation for any model, with the method, warm-up, run length and controls chosen from the run."""

@@ -1,0 +1,1 @@
+"""Estimators that only the papers' studies use."""

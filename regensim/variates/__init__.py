@@ -1,0 +1,1 @@
+"""Distributions, their names, and streams of random numbers."""

@@ -1,0 +1,73 @@
+"""Blocks of variates for the compiled loops, with quick inverse transforms for the commonest laws.
+
+Without AVX-512, NumPy takes the logarithms and powers of doubles one at a time, which costs a queue more
+than simulating it. The series here compile to vector instructions, and agree with NumPy to 13 digits.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from regensim.basics.arrays import Floats
+from regensim.basics.compiled import helper, loop
+from regensim.variates.distributions import Distribution, Exponential, Weibull
+from regensim.variates.streams import Streams
+
+_FRACTION_BITS, _EXPONENT_BIAS = 52, 1023
+_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_LOG_2 = math.log(2)
+_LOG_SERIES = tuple(2 / (2 * k + 1) for k in range(10))
+"""log m = s times this series in s^2, where s = (m - 1) / (m + 1)."""
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14))
+_LARGEST_POWER = 708.0
+
+
+def draw(streams: Streams, name: str, law: Distribution, size: int) -> Floats:
+    """What `streams.draw` gives, but for rounding."""
+    if not isinstance(law, Exponential | Weibull):
+        return streams.draw(name, law, size)
+    values = streams.uniforms(name, size)
+    invert_weibull(values, float(law.shape) if isinstance(law, Weibull) else 1.0, float(law.scale))
+    return values
+
+
+@loop
+def invert_weibull(values: Floats, shape: float, scale: float) -> None:
+    """Replace each uniform in [0, 1) by its quantile. Shape 1 is the exponential law."""
+    factor = scale if shape == 1 else 1.0
+    for n in range(len(values)):
+        values[n] = factor * abs(_log(1 - values[n]))
+    if shape != 1:
+        root = 1 / shape
+        for n in range(len(values)):
+            values[n] = root * _log(values[n]) if values[n] > 0 else -np.inf
+        for n in range(len(values)):
+            values[n] = scale * _exp(min(values[n], _LARGEST_POWER)) if values[n] > -_LARGEST_POWER else 0.0
+
+
+@helper
+def _log(x: float) -> Any:
+    """Splits x into 2^k m, with m within a factor of the root of 2 from 1."""
+    bits = np.float64(x).view(np.int64)
+    k = (bits - _ROOT_HALF_BITS) >> _FRACTION_BITS
+    m = np.int64(bits - (k << _FRACTION_BITS)).view(np.float64)
+    s = (m - 1) / (m + 1)
+    return np.float64(np.int32(k)) * _LOG_2 + s * _polynomial(_LOG_SERIES, s * s)
+
+
+@helper
+def _exp(x: float) -> Any:
+    """Splits x into k log 2 + r, with r as small as it can be."""
+    k = np.rint(x * (1 / _LOG_2))
+    power = np.int64((np.int32(k) + _EXPONENT_BIAS) << _FRACTION_BITS).view(np.float64)
+    return power * _polynomial(_EXP_SERIES, x - k * _LOG_2)
+
+
+@helper
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    """Horner's rule on the even and the odd terms apart, so that neither waits for the other."""
+    square, even, odd = x * x, coefficients[-2], coefficients[-1]
+    for k in range(len(coefficients) // 2 - 2, -1, -1):
+        even, odd = even * square + coefficients[2 * k], odd * square + coefficients[2 * k + 1]
+    return even + x * odd
