@@ -12,7 +12,10 @@ JobResult = dict[str, NDArray[Any]]
 
 @dataclass(frozen=True)
 class Job:
-    """A call whose result depends on its arguments alone. `key` names it uniquely within a run."""
+    """A call whose result depends on its arguments alone. `key` names it uniquely within a run.
+
+    Jobs of one batch whose keys differ only in a final number must differ only in their random numbers.
+    """
 
     key: str
     function: Callable[..., JobResult]

@@ -1,4 +1,5 @@
 import resource
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 from regensim.basics.jobs import Job, run_in_order
 from regensim.errors import InputError, NoAnswerError
+from regensim_experiments.execution.listener import Listener
 from regensim_experiments.execution.runner import RunOptions, open_run
 from regensim_experiments.store import checkpoints
 from regensim_experiments.store.checkpoints import CHECKPOINT
@@ -70,7 +72,7 @@ def test_a_changed_number_is_noticed(broken):
         ({"spec": {"servers": 2}}, "another spec"),
         ({"inputs": {"times.csv": "0"}}, "data files"),
         ({"details": {"reruns": 3}}, "other options"),
-        ({"versions": {"regensim": "99"}}, "version of regensim"),
+        ({"spec": {"servers": 2}, "versions": {"regensim": "99"}}, "another spec"),
     ],
 )
 def test_another_runs_journal_is_refused_and_kept(broken, change, cause):
@@ -81,9 +83,61 @@ def test_another_runs_journal_is_refused_and_kept(broken, change, cause):
 
 
 def test_a_later_format_is_refused(broken):
-    broken.write_bytes(broken.read_bytes().replace(b'"format_version": 1', b'"format_version": 2'))
-    with pytest.raises(InputError, match="format version 2"):
+    broken.write_bytes(broken.read_bytes().replace(b'"format_version": 2', b'"format_version": 3'))
+    with pytest.raises(InputError, match="format version 3"):
         run(broken.parent)
+
+
+UPGRADED = replace(MANIFEST, versions={**MANIFEST.versions, "numpy": "99"})
+KEYS = [f"{series}/{index}" for series in "ab" for index in range(5)]
+
+
+def run_series(folder, manifest, *, altered=(), break_at=None, written=None):
+    """The jobs that were run, and the notes. The results must be those of the jobs as they are now."""
+    ran, notes, listener = [], [], Listener()
+    listener.note = notes.append
+
+    def job(key):
+        if key == break_at:
+            raise KeyboardInterrupt
+        ran.append(key)
+        return {"numbers": np.array([KEYS.index(key), key in altered, np.nan])}
+
+    options = RunOptions(out=folder, jobs=1, resume=True, listener=listener)
+    with suppress(KeyboardInterrupt), open_run(manifest, options, written) as opened:
+        results = numbers(opened.mapper([Job(key, job, (key,)) for key in KEYS]))
+        assert [result[:2] for result in results] == [[i, key in altered] for i, key in enumerate(KEYS)]
+    return ran, " ".join(notes)
+
+
+@pytest.mark.parametrize("altered", [KEYS[5:], KEYS[5:7], KEYS[7:]])
+def test_after_an_upgrade_only_the_series_that_changed_is_redone(tmp_path, altered):
+    run_series(tmp_path, MANIFEST, break_at="b/4")
+    ran, notes = run_series(tmp_path, UPGRADED, altered=altered)
+    assert sorted(ran) == ["a/0", "a/4", *KEYS[5:]]
+    assert f"numpy was {np.__version__} and is 99" in notes
+    assert "Reusing the saved jobs a/0 to a/4. Redoing the saved jobs b/0 to b/3." in notes
+
+
+@pytest.mark.parametrize(
+    ("break_at", "left"), [("a/4", ["a/0", "a/4", *KEYS[5:]]), ("b/1", ["b/1", "b/2", "b/4"])]
+)
+def test_a_second_break_neither_loses_nor_trusts_inherited_jobs(tmp_path, break_at, left):
+    run_series(tmp_path, MANIFEST, break_at="b/4")
+    run_series(tmp_path, UPGRADED, altered=KEYS[5:], break_at=break_at)
+    assert sorted(run_series(tmp_path, UPGRADED, altered=KEYS[5:])[0]) == left
+
+
+def test_other_source_under_one_version_number_is_not_trusted(tmp_path, monkeypatch):
+    run_series(tmp_path, MANIFEST, break_at="b/4")
+    monkeypatch.setattr(checkpoints, "_source_digest", lambda: "other")
+    assert sorted(run_series(tmp_path, MANIFEST, altered=KEYS)[0]) == KEYS
+
+
+def test_a_new_key_with_a_default_does_not_make_another_spec(tmp_path):
+    run_series(tmp_path, MANIFEST, break_at="b/4", written={"servers": "1"})
+    later = replace(UPGRADED, spec={"servers": 1, "discipline": "fcfs"})
+    assert run_series(tmp_path, later, written={"servers": "1"})[0] == ["a/0", "a/4", "b/0", "b/3", "b/4"]
 
 
 def test_without_resume_a_short_run_starts_again(broken):

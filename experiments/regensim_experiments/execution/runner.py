@@ -1,11 +1,13 @@
 """The `JobMapper` of a run, with its output folder: where jobs go, and what is kept of them."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
+from string import digits
 from typing import Any
 from weakref import WeakSet
 
@@ -59,6 +61,8 @@ class Runner:
         return self._in_order(jobs, brief)
 
     def _in_order(self, jobs: Sequence[Job], brief: bool) -> Iterator[JobResult]:
+        if self._checkpoints and self._checkpoints.unproven:
+            self._prove(jobs, self._checkpoints, brief)
         missing = {job.key: job for job in jobs if job.key not in (self._checkpoints or ())}
         finished = self._workers.run(list(missing.values()), brief=brief)
         self._batches.add(finished)
@@ -75,6 +79,27 @@ class Runner:
                 next(finished, None)
             yield early.pop(job.key)
 
+    def _prove(self, jobs: Sequence[Job], saved: Checkpoints, brief: bool) -> None:
+        """Adopt each series of jobs that other code saved, if its first and last come out the same today.
+
+        Both ends, because that code may have begun a round of another length partway through the series.
+        """
+        series, verdicts = defaultdict(list), defaultdict(list)
+        for job in jobs:
+            if job.key in saved.unproven:
+                series[job.key.rstrip(digits)].append(job)
+        ends = {job.key: job for members in series.values() for job in (members[0], members[-1])}
+        with closing(self._workers.run(list(ends.values()), brief=brief)) as finished:
+            redone = dict(finished)
+        for members in series.values():
+            first, last = members[0].key, members[-1].key
+            same = all(_bits(saved.load(key)) == _bits(redone[key]) for key in (first, last))
+            for key in (job.key for job in members if same or job.key in redone):
+                saved.save(key, redone[key] if key in redone else saved.load(key))
+            verdicts["Reusing" if same else "Redoing"].append(f"{first} to {last}" if members[1:] else first)
+        for verdict, spans in verdicts.items():
+            self._listener.note(f"{verdict} the saved jobs {', '.join(spans)}.")
+
     def close(self) -> None:
         """Cancel whatever is still running."""
         for finished in list(self._batches):
@@ -87,6 +112,10 @@ class Runner:
             self._checkpoints.save(key, result)
         self._listener.job_finished()
         return key, result
+
+
+def _bits(result: JobResult) -> dict[str, object]:
+    return {name: (np.shape(values), np.asarray(values).tobytes()) for name, values in result.items()}
 
 
 @dataclass(frozen=True)
@@ -104,19 +133,23 @@ class Run:
 
 
 @contextmanager
-def open_run(manifest: Manifest, options: RunOptions) -> Iterator[Run]:
-    """Lock the folder and find the workers. The manifest must hold all that decides what the jobs are."""
+def open_run(manifest: Manifest, options: RunOptions, written: object = None) -> Iterator[Run]:
+    """Lock the folder and find the workers. `written` is the manifest's spec as the user wrote it."""
     with ExitStack() as stack:
         folder = checkpoints = None
         if options.out is not None:
             folder = stack.enter_context(open_folder(options.out))
-            checkpoints = stack.enter_context(Checkpoints(options.out, manifest, resume=options.resume))
+            checkpoints = Checkpoints(options.out, manifest, written, resume=options.resume)
+            stack.enter_context(checkpoints)
         if options.resume:
             options.listener.note(
                 f"Resuming after {len(checkpoints):,} finished jobs."
                 if checkpoints
                 else f"There is no unfinished run in {options.out}, so this one starts from the beginning."
             )
+        if checkpoints and checkpoints.changes:
+            changes = "; ".join(checkpoints.changes)
+            options.listener.note(f"Jobs are redone unless a sample of them comes out the same: {changes}.")
         workers = stack.enter_context(_workers(options))
         stack.enter_context(_one_blas_thread())
         runner = stack.enter_context(closing(Runner(workers, checkpoints, options.listener)))

@@ -38,7 +38,7 @@ def run_paper(
         inputs=document.files.digests,
         details={"reruns": reruns, "tables": list(plan.tables)},
     )
-    with open_run(manifest, options) as run:
+    with open_run(manifest, options, document.root) as run:
         options.listener.stage(document.name)
         cells, figures = run_cases(plan, run.mapper)
         result = _judge(plan, cells)

@@ -1,28 +1,36 @@
 """Finished jobs, appended to one journal file so that a broken run can be resumed.
 
-The file is a line of JSON (format version, fingerprint, seed), then one record per job: a fixed header, the
-job's key, and its arrays in NumPy's .npz format, which is read with pickle forbidden. A checksum covers each
-record, so a torn one is found and redone. That makes it needless to wait for the disk after each job.
+The file is a title, one line of JSON, then one record per job: a fixed header, the job's key, and its arrays
+in NumPy's .npz format, which is read with pickle forbidden. A checksum covers each record, so a torn one is
+found and redone. That makes it needless to wait for the disk after each job.
+
+The title holds a digest of the run as the user wrote it, which no new default can change, the versions of the
+code, and how many bytes of records, at the start, were inherited from other code. Of a title in format 1 only
+the seed is of use, since its digest took in that release's defaults.
 """
 
+import hashlib
 import io
 import json
+import os
+import shutil
 import struct
 import time
 import zipfile
 import zlib
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
+import regensim
 from regensim.basics.jobs import JobResult
 from regensim.errors import InputError, NoAnswerError
 from regensim_experiments.store.folder import writing_to
 from regensim_experiments.store.manifest import Manifest
 
 CHECKPOINT = "checkpoint.bin"
-CHECKPOINT_VERSION = 1
+CHECKPOINT_VERSION = 2
 
 _HEADER = struct.Struct("<IQd")  # Bytes of key, bytes of arrays, seconds of work so far.
 _CHECKSUM = struct.Struct("<I")
@@ -30,15 +38,22 @@ _SECONDS_WORTH_KEEPING = 60
 
 
 class Checkpoints:
-    """The journal of one run, as a context manager. It is deleted unless there is something to resume."""
+    """The journal of one run, as a context manager. It is deleted unless there is something to resume.
 
-    def __init__(self, folder: Path, manifest: Manifest, *, resume: bool) -> None:
+    `unproven` holds the keys of jobs that other code saved. They count as finished only once saved again.
+    """
+
+    def __init__(self, folder: Path, manifest: Manifest, written: object, *, resume: bool) -> None:
         self._path = folder / CHECKPOINT
-        self._title = {
+        run = [manifest.kind, written or manifest.spec, manifest.inputs, manifest.details]
+        self._title: dict[str, Any] = {
             "format_version": CHECKPOINT_VERSION,
-            "run": manifest.fingerprint(),
+            "run": hashlib.sha256(json.dumps(run).encode()).hexdigest(),
             "seed": manifest.seed,
+            "versions": {**manifest.versions, "regensim's source": _source_digest()},
         }
+        self.unproven: set[str] = set()
+        self.changes: list[str] = []
         self._resume = resume
         self._offsets: dict[str, int] = {}
         self._earlier_seconds = 0.0
@@ -46,12 +61,9 @@ class Checkpoints:
 
     def __enter__(self) -> "Checkpoints":
         with writing_to(self._path):
-            self._file = self._path.open("a+b", buffering=0)
-            try:
-                self._file.truncate(self._bytes_to_keep())
-            except BaseException:
-                self._file.close()
-                raise
+            self._path.touch()
+            os.truncate(self._path, self._bytes_to_keep())
+            self._file = self._path.open("ab", buffering=0)
         return self
 
     def __exit__(self, kind: object, failure: BaseException | None, traceback: object) -> None:
@@ -66,7 +78,7 @@ class Checkpoints:
         return len(self._offsets)
 
     def __contains__(self, key: str) -> bool:
-        return key in self._offsets
+        return key in self._offsets and key not in self.unproven
 
     def load(self, key: str) -> JobResult:
         with self._path.open("rb") as stream:
@@ -92,6 +104,7 @@ class Checkpoints:
             offset = self._file.tell()
             self._append(record + _CHECKSUM.pack(zlib.crc32(record)))
         self._offsets[key] = offset
+        self.unproven.discard(key)
 
     def _append(self, content: bytes) -> None:
         rest = memoryview(content)
@@ -103,15 +116,21 @@ class Checkpoints:
         with self._path.open("rb") as stream:
             try:
                 title = dict(json.loads(stream.readline(10_000).rpartition(b"\n")[0]))
-            except (ValueError, TypeError, RecursionError):
+                inherited_end = stream.tell() + int(title.get("inherited", 0))
+            except (ValueError, TypeError, OverflowError, RecursionError):
                 return 0
+            end, size = stream.tell(), self._path.stat().st_size
             if self._resume:
                 self._require_same_run(title)
-            end, size = stream.tell(), self._path.stat().st_size
+                if title.get("versions") != self._title["versions"]:
+                    self.changes = _changes(title.get("versions"), self._title["versions"])
+                    self._inherit(stream, size - end)
+                    return self._bytes_to_keep()
             while record := _read_record(stream, size):
                 key, _, self._earlier_seconds = record
                 self._offsets[key], end = end, stream.tell()
         if self._resume:
+            self.unproven = {key for key, offset in self._offsets.items() if offset < inherited_end}
             return end
         if self._earlier_seconds > _SECONDS_WORTH_KEEPING:
             raise InputError(
@@ -121,18 +140,42 @@ class Checkpoints:
         self._offsets, self._earlier_seconds = {}, 0.0
         return 0
 
+    def _inherit(self, records: BinaryIO, size: int) -> None:
+        """Put other code's records under our title, in one step, so that a second break loses none."""
+        draft = self._path.with_name(f".{CHECKPOINT}")
+        try:
+            with records, draft.open("wb") as stream:
+                stream.write(json.dumps(self._title | {"inherited": size}).encode() + b"\n")
+                shutil.copyfileobj(records, stream)
+            draft.replace(self._path)
+        finally:
+            draft.unlink(missing_ok=True)
+
     def _require_same_run(self, title: dict[str, object]) -> None:
-        if title.get("format_version") != CHECKPOINT_VERSION:
-            cause = f"has format version {title.get('format_version')}, not {CHECKPOINT_VERSION}"
+        if (version := title.get("format_version")) not in range(1, CHECKPOINT_VERSION + 1):
+            cause = f"has format version {version}, but this regensim reads up to {CHECKPOINT_VERSION}"
         elif title.get("seed") != self._title["seed"]:
             cause = f"comes from seed {title.get('seed')}, not {self._title['seed']}"
-        elif title != self._title:
-            cause = "comes from another spec (or other options, data files or version of regensim)"
+        elif version != 1 and title.get("run") != self._title["run"]:
+            cause = "comes from another spec (or other options or data files)"
         else:
             return
         raise InputError(
             f"cannot resume: {self._path} {cause}; repeat the first command, or delete that file"
         )
+
+
+def _source_digest() -> str:
+    """Two checkouts can differ and yet share a version number."""
+    packages = (Path(regensim.__file__).parent, Path(__file__).parents[1])
+    sources = (source for package in packages for source in sorted(package.rglob("*.py")))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
+
+
+def _changes(old: object, new: dict[str, str]) -> list[str]:
+    if not isinstance(old, dict):
+        return ["an earlier regensim saved them, with no record of the spec or of NumPy, SciPy and numba"]
+    return [f"{name} was {old.get(name)} and is {now}" for name, now in new.items() if old.get(name) != now]
 
 
 def _read_record(stream: BinaryIO, file_size: int) -> tuple[str, bytes, float] | None:

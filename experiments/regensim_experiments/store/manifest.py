@@ -1,6 +1,5 @@
 """manifest.json: what was run, and with what."""
 
-import hashlib
 import json
 import platform
 from collections.abc import Mapping, Sequence
@@ -39,11 +38,6 @@ class Manifest:
     versions: Mapping[str, str] = field(default_factory=package_versions)
     files: Sequence[str] = ()
 
-    def fingerprint(self) -> str:
-        """Equal for two runs only if they consist of the same jobs."""
-        identity = [self.kind, self.spec, self.seed, self.inputs, self.details, self.versions["regensim"]]
-        return hashlib.sha256(json.dumps(identity).encode()).hexdigest()
-
     def to_json(self) -> str:
         return json.dumps({"format_version": FORMAT_VERSION, **vars(self)}, indent=1, allow_nan=False) + "\n"
 
@@ -52,7 +46,7 @@ def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     try:
         stored = json.loads(path.read_bytes())
-        if (version := stored["format_version"]) == FORMAT_VERSION:
+        if (version := stored["format_version"]) in range(1, FORMAT_VERSION + 1):
             return Manifest(**{entry.name: stored[entry.name] for entry in fields(Manifest)})
     except OSError as error:
         raise InputError(
@@ -60,4 +54,4 @@ def read_manifest(folder: Path) -> Manifest:
         ) from None
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path} was not written by regensim, or is damaged") from None
-    raise InputError(f"{path} has format version {version}, but this regensim reads {FORMAT_VERSION}")
+    raise InputError(f"{path} has format version {version}, but this regensim reads up to {FORMAT_VERSION}")

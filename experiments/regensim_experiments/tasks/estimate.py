@@ -54,7 +54,7 @@ def run_plan(plan: Plan, options: RunOptions) -> ModelResult:
         seed=plan.spec.seed,
         inputs=plan.document.files.digests,
     )
-    with open_run(manifest, options) as run:
+    with open_run(manifest, options, plan.document.root) as run:
         outcomes = []
         for number, point in enumerate(plan.points, start=1):
             options.listener.stage(f"point {number} of {len(plan.points)}" if point.values else "simulating")
