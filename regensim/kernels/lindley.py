@@ -12,7 +12,6 @@ import numpy as np
 from regensim.basics.arrays import Floats
 from regensim.basics.compiled import loop
 from regensim.models.queue import Queue
-from regensim.variates.inverses import draw
 from regensim.variates.streams import Streams
 
 _BLOCK = 16_384
@@ -47,7 +46,7 @@ class BusyPeriods(NamedTuple):
 
 def draw_times(queue: Queue, streams: Streams, size: int) -> tuple[Floats, Floats]:
     """The service times of the next customers, and the gap from each of them to the following arrival."""
-    return draw(streams, "service", queue.service, size), draw(streams, "arrivals", queue.interarrival, size)
+    return streams.draw("service", queue.service, size), streams.draw("arrivals", queue.interarrival, size)
 
 
 def draw_increments(queue: Queue, streams: Streams, size: int) -> Floats:

@@ -9,7 +9,6 @@ from regensim.basics.compiled import loop
 from regensim.kernels.row_sums import RowSums
 from regensim.models.network import QUEUE_STATION
 from regensim.models.queue import Queue
-from regensim.variates.inverses import draw
 from regensim.variates.streams import Streams
 
 COLUMNS = ("observations", "cycles", "time", "wait", "service")
@@ -43,7 +42,7 @@ class SingleServerPath(RowSums):
         self._gaps = self._services = np.empty(0)
         self._place = _BLOCK
         self._seen: list[tuple[Floats, Floats]] = []
-        draw(streams, "arrivals", gap, 1)  # The gap before the first customer.
+        streams.draw("arrivals", gap, 1)  # The gap before the first customer.
 
     def advance(self, count: int, until_regeneration: bool = False) -> bool:
         """Serve `count` more customers; or stop before one who finds the queue empty, and return True."""
@@ -69,8 +68,8 @@ class SingleServerPath(RowSums):
         return [(waits if name == "wait" else waits + services, weights) for name in self._sampled]
 
     def _refill(self) -> None:
-        self._gaps = draw(self._streams, "arrivals", self._queue.interarrival, _BLOCK)
-        self._services = draw(self._streams, f"service/{QUEUE_STATION}", self._queue.service, _BLOCK)
+        self._gaps = self._streams.draw("arrivals", self._queue.interarrival, _BLOCK)
+        self._services = self._streams.draw(f"service/{QUEUE_STATION}", self._queue.service, _BLOCK)
         self._waits[0], self._place = self._waits[_BLOCK], 0
 
 

@@ -49,12 +49,11 @@ class Distribution(ABC):
         return 2 if central - variance**2 > 1e-10 * fourth else 1
 
 
-def _unit_exponential(u: Floats, scale: float = 1.0) -> Floats:
-    # 1 - u is exact for a generator's multiples of 2^-53, and log is quicker than log1p.
-    values = np.asarray(1.0 - u)
-    np.log(values, out=values)
-    values *= -scale
-    return values
+def _weibull_in_place(uniforms: Floats, shape: float = 1.0, scale: float = 1.0) -> Floats:
+    from regensim.variates.inverses import invert_weibull  # Late, since it loads numba.
+
+    invert_weibull(uniforms.reshape(-1), float(shape), float(scale))
+    return uniforms
 
 
 def _exp(power: float) -> float:
@@ -69,7 +68,10 @@ class Exponential(Distribution):
         return math.factorial(order) * self.scale**order
 
     def quantile(self, u: Floats) -> Floats:
-        return _unit_exponential(u, self.scale)
+        return _weibull_in_place(np.array(u, float, order="C"), 1, self.scale)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return _weibull_in_place(rng.random(size), 1, self.scale)
 
 
 @dataclass(frozen=True)
@@ -143,10 +145,7 @@ class Weibull(Distribution):
         return _exp(order * math.log(self.scale) + math.lgamma(1 + order / self.shape))
 
     def quantile(self, u: Floats) -> Floats:
-        values = _unit_exponential(u)
-        values **= 1 / self.shape
-        values *= self.scale
-        return values
+        return _weibull_in_place(np.array(u, float, order="C"), self.shape, self.scale)
 
 
 @dataclass(frozen=True)
@@ -177,7 +176,7 @@ class Hyperexponential(Distribution):
     def quantile(self, u: Floats) -> Floats:
         # The log of the survival function is convex, so Newton's steps climb to the root from zero.
         rates, weights = 1 / np.array(self.means), np.array(self.probabilities)
-        target = _unit_exponential(u)
+        target = -np.log(1.0 - u)
         values = np.zeros_like(target)
         for _ in range(100):
             terms = np.exp(-values[..., None] * rates)
@@ -192,7 +191,7 @@ class Hyperexponential(Distribution):
         # Two numbers per variate, interleaved, so that the sequence does not depend on the block size.
         choice, u = rng.random((size, 2)).T
         phase = np.searchsorted(np.cumsum(self.probabilities)[:-1], choice, side="right")
-        return np.take(self.means, phase) * _unit_exponential(u)
+        return np.take(self.means, phase) * -np.log(1.0 - u)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Blocks of variates for the compiled loops, with quick inverse transforms for the commonest laws.
+"""The inverse transform of the exponential and Weibull laws, compiled.
 
 Without AVX-512, NumPy takes the logarithms and powers of doubles one at a time, which costs a queue more
 than simulating it. The series here compile to vector instructions, and agree with NumPy to 13 digits.
@@ -11,8 +11,6 @@ import numpy as np
 
 from regensim.basics.arrays import Floats
 from regensim.basics.compiled import helper, loop
-from regensim.variates.distributions import Distribution, Exponential, Weibull
-from regensim.variates.streams import Streams
 
 _FRACTION_BITS, _EXPONENT_BIAS = 52, 1023
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
@@ -21,15 +19,6 @@ _LOG_SERIES = tuple(2 / (2 * k + 1) for k in range(10))
 """log m = s times this series in s^2, where s = (m - 1) / (m + 1)."""
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14))
 _LARGEST_POWER = 708.0
-
-
-def draw(streams: Streams, name: str, law: Distribution, size: int) -> Floats:
-    """What `streams.draw` gives, but for rounding."""
-    if not isinstance(law, Exponential | Weibull):
-        return streams.draw(name, law, size)
-    values = streams.uniforms(name, size)
-    invert_weibull(values, float(law.shape) if isinstance(law, Weibull) else 1.0, float(law.scale))
-    return values
 
 
 @loop

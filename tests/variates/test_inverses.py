@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from regensim.variates.distributions import Exponential, Gamma, Weibull
-from regensim.variates.inverses import draw, invert_weibull
+from regensim.variates.inverses import invert_weibull
 from regensim.variates.streams import Streams
 
 EDGES = [0.0, 2.0**-53, 1 - 0.5**0.5, 0.5, 1 - 2.0**-53]
@@ -34,8 +34,7 @@ def test_an_extreme_shape_gives_times_in_order():
 @pytest.mark.parametrize("coupling", ["none", "common", "antithetic"])
 @pytest.mark.parametrize("law", [Exponential(2), Weibull(3.4, 2), Gamma(2, 3)], ids=repr)
 def test_draws_are_those_of_the_stream_whatever_the_blocks(law, coupling):
-    whole = draw(Streams(1, coupling=coupling), "service", law, 1000)
+    whole = Streams(1, coupling=coupling).draw("service", law, 1000)
     streams = Streams(1, coupling=coupling)
-    pieces = np.concatenate([draw(streams, "service", law, size) for size in (1, 2, 7, 990)])
+    pieces = np.concatenate([streams.draw("service", law, size) for size in (1, 2, 7, 990)])
     np.testing.assert_array_equal(pieces, whole)
-    np.testing.assert_allclose(whole, Streams(1, coupling=coupling).draw("service", law, 1000), rtol=1e-13)

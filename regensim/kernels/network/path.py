@@ -15,7 +15,6 @@ from regensim.kernels.network.deadlock import require_no_deadlock
 from regensim.kernels.network.events import run_events, start_afresh
 from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, Records, State
 from regensim.kernels.network.wiring import Wiring
-from regensim.variates.inverses import draw
 from regensim.variates.streams import Streams
 
 _BLOCK = 8192
@@ -212,7 +211,7 @@ class NetworkPath:
             variates[start : start + unread] = variates[end - unread : end]
             count = self._block - unread
             fresh = (
-                self._streams.uniforms(name, count) if law is None else draw(self._streams, name, law, count)
+                self._streams.uniforms(name, count) if law is None else self._streams.draw(name, law, count)
             )
             variates[start + unread : end] = fresh
             reading[index] = start
