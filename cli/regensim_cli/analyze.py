@@ -2,17 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from regensim_cli.main import NO_ANSWER
 from regensim_cli.options import json_option
-
-if TYPE_CHECKING:
-    from regensim_experiments.tasks.analyze import Analysis
 
 
 class _Probability(click.ParamType):
@@ -89,8 +85,10 @@ def analyze(
     """
     from regensim.diagnosis.series_estimates import SeriesRequest
     from regensim.estimators.precision import Precision
-    from regensim_cli.console import note
+    from regensim_cli.console import note, print_json
+    from regensim_cli.estimates import show_estimates, show_warnings
     from regensim_experiments.readers.roles import Selection
+    from regensim_experiments.sheets.estimates import Reading
     from regensim_experiments.tasks.analyze import Question, answer, write_results
 
     question = Question(
@@ -108,26 +106,19 @@ def analyze(
         encoding=encoding,
     )
     analysis = answer(question)
-    _show(analysis, as_json)
+    notes = list(analysis.notes)
+    for estimate in analysis.estimates:
+        prefix = f"{estimate.measure}: " if len(analysis.estimates) > 1 else ""
+        notes += [prefix + line for line in estimate.notes]
+    if as_json:
+        print_json(analysis.table.records())
+        for line in notes:
+            note(line)
+    else:
+        show_estimates([Reading(estimate, estimate.measure) for estimate in analysis.estimates], notes)
+    show_warnings(analysis.estimates)
     if out is not None:
         write_results(question, analysis, out)
         note(f"Results are in {out}")
     if not all(estimate.trusted for estimate in analysis.estimates):
         click.get_current_context().exit(NO_ANSWER)
-
-
-def _show(analysis: "Analysis", as_json: bool) -> None:
-    from regensim_cli.console import note, print_json
-    from regensim_cli.estimate_tables import show_estimates, show_warnings
-
-    notes = list(analysis.notes)
-    for estimate in analysis.estimates:
-        prefix = f"{estimate.measure}: " if len(analysis.estimates) > 1 else ""
-        notes += [prefix + line for line in estimate.notes]
-    if not as_json:
-        show_estimates([replace(estimate, notes=()) for estimate in analysis.estimates], notes)
-        return
-    print_json(analysis.table.records())
-    for line in notes:
-        note(line)
-    show_warnings(analysis.estimates)

@@ -42,7 +42,7 @@ def check(
     A cell fails if the printed number is out of reach of our reruns or, with --baseline, if our value has
     moved by more than chance allows.
     """
-    from regensim_cli.paper_tables import show_findings
+    from regensim_cli.papers import show_findings
     from regensim_cli.progress import watching
     from regensim_experiments.api.run_spec import open_spec
     from regensim_experiments.execution.runner import RunOptions

@@ -4,9 +4,7 @@ import json
 from typing import Any
 
 import click
-from rich import box
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from regensim_experiments.sheets.escaping import visible
@@ -37,17 +35,6 @@ def warn(message: str) -> None:
 def fail(*messages: str) -> None:
     for message in messages:
         err.print(Text.assemble(("error: ", "bold red"), text(message)), soft_wrap=True)
-
-
-def new_table(title: str = "") -> Table:
-    return Table(
-        title=text(title, "bold") if title else None,
-        title_justify="left",
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-        collapse_padding=True,
-    )
 
 
 def print_json(value: Any) -> None:

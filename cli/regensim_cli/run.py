@@ -66,7 +66,7 @@ def run(
 
 def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bool:
     from regensim_cli.console import err, out, print_json, warn
-    from regensim_cli.model_tables import show_guarantees, show_loads, show_point_warnings, show_result
+    from regensim_cli.estimates import show_plan, show_result, show_warnings
     from regensim_cli.progress import watching
     from regensim_experiments.tasks.estimate import run_plan
     from regensim_experiments.tasks.estimate_plan import plan_runs
@@ -74,15 +74,15 @@ def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bo
     plan = plan_runs(document)
     for message in document.files.notes:
         warn(message)
-    show_loads(plan, err if as_json else out)
-    show_guarantees(plan, err if as_json else out)
+    show_plan(plan, err if as_json else out)
     with watching() as listener:
         result = run_plan(plan, replace(options, listener=listener))
     if as_json:
         print_json(result.table.records())
-        show_point_warnings(result)
     else:
         show_result(result)
+    for point, outcome in zip(result.points, result.outcomes, strict=True):
+        show_warnings(outcome.estimates, point.label)
     return result.trusted
 
 
@@ -90,7 +90,7 @@ def _run_paper(
     document: "Document", options: "RunOptions", reruns: int | None, tables: Sequence[str], as_json: bool
 ) -> None:
     from regensim_cli.console import print_json
-    from regensim_cli.paper_tables import show_paper
+    from regensim_cli.papers import show_paper
     from regensim_cli.progress import watching
     from regensim_experiments.papers.run import run_paper
 

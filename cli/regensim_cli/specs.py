@@ -12,21 +12,19 @@ from regensim_cli.options import set_option
 @click.argument("name", required=False)
 def list_specs(name: str | None) -> None:
     """Name the bundled specs, or print one to start from."""
-    from regensim_cli.console import new_table, out, text
-    from regensim_experiments.specs.bundled import bundled_specs, summary
+    from regensim_cli.console import out
+    from regensim_cli.tables import show_sheet
+    from regensim_experiments.sheets.listings import specs_sheet
+    from regensim_experiments.specs.bundled import bundled_specs
 
-    specs, table = bundled_specs(), new_table()
+    specs = bundled_specs()
     if name is not None:
         if name not in specs:
             raise InputError(f"there is no bundled spec {name}; {suggest(name, specs)}")
         click.echo(specs[name].read_bytes(), nl=False)
         return
-    table.add_column("name", no_wrap=True)
-    table.add_column("what it runs")
-    for known, path in specs.items():
-        table.add_row(text(known), text(summary(path)))
-    out.print(table)
-    out.print("\nRun one: regensim run NAME.  Copy one: regensim list NAME > my.yaml")
+    show_sheet(specs_sheet())
+    out.print("Run one: regensim run NAME.  Copy one: regensim list NAME > my.yaml")
 
 
 @click.command()
@@ -43,12 +41,11 @@ def validate(spec: str, settings: Sequence[str]) -> None:
 
         plan_paper(document)
     else:
-        from regensim_cli.model_tables import show_guarantees, show_loads
+        from regensim_cli.estimates import show_plan
         from regensim_experiments.tasks.estimate_plan import plan_runs
 
         plan = plan_runs(document)
-        show_loads(plan, out)
-        show_guarantees(plan, out)
+        show_plan(plan, out)
         for point in plan.points:
             for problem in [str(point.refusal)] if point.refusal else point.unstable_variants:
                 warn(f"{point.label}: {problem}" if point.label else problem)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ from click.testing import CliRunner
 
 from regensim_cli.console import out
 from regensim_cli.main import regensim
+from regensim_experiments.papers.files import load_paper
 from regensim_experiments.specs.bundled import find_spec
 
 EXACT = ("--table", "2", "--table", "3")
@@ -50,7 +52,7 @@ def test_a_failing_cell_exits_1_whatever_follows_it_but_a_run_does_not():
     assert "Table 2 r0=2;state=0 mean_cycle_length: printed 8, ours 11.5; fail" in outcome.stdout
     shown = command("run", spec, *EXACT)
     assert shown.exit_code == 0
-    assert "11.5 (8) FAIL*1" in shown.stdout
+    assert re.search(r"11\.5 +8 +FAIL\(a\)", shown.stdout)
 
 
 def test_a_printed_cell_that_is_not_computed_fails_the_check():
@@ -124,6 +126,9 @@ def test_tables_fit_the_terminal_and_show_every_printed_number_whole(monkeypatch
     *lines, tally = shown.splitlines()
     assert max(map(len, lines)) <= width
     assert tally.startswith("edited: 212 cells: ")
-    assert "*1 misprint: Printed without" in shown
+    assert "(a) misprint: Printed without" in shown
     if width >= 80:
-        assert len(re.findall(r"\d \(-?[\d.]+\)", shown)) == 210
+        printed = Counter(entry.printed for entry in load_paper(Path("results/edited")).entries.values())
+        del printed[""]
+        assert printed.total() == 210
+        assert printed <= Counter(re.findall(r"-?[\d.]+", shown))

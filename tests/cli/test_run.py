@@ -7,10 +7,11 @@ from click.testing import CliRunner
 from regensim_cli import console
 from regensim_cli.main import regensim
 from regensim_cli.progress import watching
-from regensim_experiments import model_runs, run_spec
+from regensim_experiments import run_spec
 from regensim_experiments.execution.workers import LocalWorkers, WorkersLostError
 from regensim_experiments.store.csv_files import read_table
 from regensim_experiments.store.manifest import read_manifest
+from regensim_experiments.tasks import estimate
 from support.specs import NETWORK, QUEUE, write
 
 SHORT = QUEUE + "estimate: {measures: [wait], observations: 5e4}\n"
@@ -170,12 +171,13 @@ def test_a_comparison_fits_80_columns_and_survives_an_unstable_variant(command):
     assert "two_fast is better" in result.stdout
 
 
-def test_a_sweep_has_a_table_per_measure(command):
+def test_a_sweep_has_a_row_per_point_and_measure(command):
     spec = SHORT.replace("[wait]", "[wait, number]") + "sweep: {model.servers: [1, 2], seed: [8, 9]}"
     lines = command("run", spec=spec).stdout.splitlines()
-    table = lines[lines.index("number") :]
-    assert [line.split()[:2] for line in table[4:8]] == [["1", "8"], ["1", "9"], ["2", "8"], ["2", "9"]]
-    assert float(table[4].split()[6]) == 1
+    rows = [line.split() for line in lines if " to " in line and "Method" not in line][:8]
+    assert [row[:-6] for row in rows[:4]] == [["1", "8", "wait"], ["number"], ["9", "wait"], ["number"]]
+    assert rows[4][:3] == ["2", "8", "wait"]
+    assert float(rows[1][5]) == 1
 
 
 def test_names_are_neither_markup_nor_terminal_commands_nor_formulas(command, tmp_path):
@@ -241,7 +243,7 @@ def test_a_scheduler_without_dask_says_what_to_install(command, monkeypatch):
 
 
 def test_a_bug_is_one_line_with_a_status_of_its_own(command, monkeypatch):
-    monkeypatch.setattr(model_runs, "estimate_model", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(estimate, "estimate_model", lambda *_, **__: 1 / 0)
     result = command("run", spec=SHORT)
     assert result.exit_code == 70
     assert "ZeroDivisionError" in result.stderr

@@ -6,8 +6,8 @@ import pytest
 
 from regensim.estimators.estimate import Estimate
 from regensim_experiments.report.estimate_charts import estimate_charts
-from regensim_experiments.report.estimates import Reading
 from regensim_experiments.report.pictures import MOST_PANELS, render
+from regensim_experiments.sheets.estimates import Reading
 from regensim_experiments.store.csv_files import read_table
 from support.reports import blocks, curves, drawn, svg_words
 
@@ -63,9 +63,7 @@ def test_a_series_is_drawn_with_its_warm_up_cut(results):
 
 def reading(*point, measure="wait", value=1.0, reach=0.1, warning=""):
     interval = {"estimate": value, "lower": value - reach, "upper": value + reach}
-    return Reading(
-        point, "", measure, False, Estimate(measure=measure, confidence=0.9, warning=warning, **interval)
-    )
+    return Reading(Estimate(measure=measure, confidence=0.9, warning=warning, **interval), measure, point)
 
 
 def test_seeds_and_names_make_no_curve_and_a_second_number_makes_several():
@@ -86,9 +84,7 @@ def test_degenerate_intervals_are_drawn_and_a_warning_shows(value, reach):
 
 def test_an_interval_with_no_upper_end_runs_past_every_other():
     open_ended = Estimate(measure="wait", confidence=0.9, estimate=2, lower=1, upper=np.inf)
-    (chart,) = estimate_charts(
-        [Reading(("1",), "", "wait", False, open_ended), reading("2", value=9)], ["seed"]
-    )
+    (chart,) = estimate_charts([Reading(open_ended, "wait", ("1",)), reading("2", value=9)], ["seed"])
     (arrow,) = (line for line in drawn(chart)[0].lines if line.get_marker() == ">")
     assert arrow.get_xdata()[0] == 1
     assert arrow.get_xdata()[1] > 9.1

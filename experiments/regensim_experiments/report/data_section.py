@@ -11,9 +11,9 @@ from pydantic import BaseModel
 from regensim.estimators.estimate import Estimate
 from regensim_experiments.report.content import Chart, Panel, Section, grouped
 from regensim_experiments.report.estimate_charts import estimate_charts
-from regensim_experiments.report.estimates import Reading, estimate_sheets, read_estimates, warning_lines
 from regensim_experiments.report.plotting import BLUE, INK, Plot
-from regensim_experiments.report.records import Record, column, plottable, read_records
+from regensim_experiments.report.records import Record, column, plottable, read_estimates, read_records
+from regensim_experiments.sheets.estimates import Reading, estimate_sheets, warning_lines
 from regensim_experiments.store.manifest import Manifest
 
 _QUANTILE = re.compile(r"(p[\d.e-]+)\((.*)\)", re.DOTALL)
@@ -54,7 +54,7 @@ def _reading(estimate: Estimate, series: Collection[str], paired: bool) -> Readi
     name = quantile[2] if quantile else estimate.measure
     variant, _, measure = name.rpartition(":")
     measure = f"{quantile[1]}({measure})" if quantile else measure
-    return Reading((), variant, measure, paired and _is_difference(name, series), estimate)
+    return Reading(estimate, measure, (), variant, paired and _is_difference(name, series))
 
 
 def _is_difference(name: str, series: Collection[str]) -> bool:

@@ -9,7 +9,6 @@ import numpy as np
 
 from regensim.basics.arrays import Floats
 from regensim_experiments.report.content import Chart, Panel, grouped
-from regensim_experiments.report.estimates import Reading
 from regensim_experiments.report.plotting import (
     BLUE,
     DOUBTED,
@@ -22,7 +21,8 @@ from regensim_experiments.report.plotting import (
     label,
 )
 from regensim_experiments.report.records import plottable
-from regensim_experiments.sheets.estimate_wording import equations
+from regensim_experiments.sheets.estimates import Reading
+from regensim_experiments.sheets.headings import equations
 
 _MOST_INTERVALS, _MOST_MARKERS = 25, 40
 _THEORY: Look = {"color": INK, "linestyle": "", "label": EXACT, "zorder": 4}

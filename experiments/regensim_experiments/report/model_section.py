@@ -10,10 +10,10 @@ from pydantic import BaseModel
 from regensim.estimators.estimate import Estimate
 from regensim_experiments.report.content import Chart, Panel, Section, grouped
 from regensim_experiments.report.estimate_charts import estimate_charts
-from regensim_experiments.report.estimates import Reading, estimate_sheets, read_estimates, warning_lines
 from regensim_experiments.report.plotting import BLUE, Plot
-from regensim_experiments.report.records import Record, column, plottable, read_records
-from regensim_experiments.sheets.estimate_wording import equations, sweep_headings
+from regensim_experiments.report.records import Record, column, plottable, read_estimates, read_records
+from regensim_experiments.sheets.estimates import Reading, estimate_sheets, warning_lines
+from regensim_experiments.sheets.headings import equations, sweep_headings
 from regensim_experiments.sheets.sheet import Sheet
 from regensim_experiments.store.manifest import Manifest
 
@@ -72,7 +72,7 @@ def _readings(rows: list[tuple[tuple[str, ...], Estimate]], variants: list[str])
         # A variant named like a difference comes before that difference.
         start, variant, is_difference = fitting[-((point, estimate.measure) in seen)]
         seen.add((point, estimate.measure))
-        yield Reading(point, variant, estimate.measure.removeprefix(start), is_difference, estimate)
+        yield Reading(estimate, estimate.measure.removeprefix(start), point, variant, is_difference)
 
 
 def _convergence(readings: Sequence[Reading], traces: list[Record], swept: list[str]) -> Iterator[Chart]:

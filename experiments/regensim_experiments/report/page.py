@@ -14,7 +14,7 @@ from regensim_experiments.report.content import Chart
 from regensim_experiments.report.folders import Result
 from regensim_experiments.report.pictures import MOST_PANELS, render
 from regensim_experiments.sheets.escaping import visible
-from regensim_experiments.sheets.estimate_wording import spaced
+from regensim_experiments.sheets.headings import spaced
 from regensim_experiments.sheets.sheet import Sheet
 
 MOST_ROWS = 1000

@@ -8,10 +8,12 @@ import numpy as np
 
 from regensim.basics.arrays import Floats
 from regensim.errors import InputError
+from regensim.estimators.estimate import ESTIMATE_COLUMNS, Estimate
 from regensim_experiments.store.csv_files import read_table
 
 Record = dict[str, Any]
 
+_TEXTS = ("measure", "method", "warning")
 _LARGEST_PLOTTED = 1e150
 """Beyond this, working out an axis overflows."""
 
@@ -22,6 +24,20 @@ def read_records(path: Path, *, numbers: Collection[str], texts: Collection[str]
     if absent := [column for column in (*texts, *numbers) if column not in table.columns]:
         raise InputError(f"{path} is damaged: it has no column {absent[0]}")
     return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+
+
+def read_estimates(folder: Path, swept: Sequence[str] = ()) -> list[tuple[tuple[str, ...], Estimate]]:
+    """Each estimate after its sweep point."""
+    path = folder / "estimates.csv"
+    numbers = [name for name in ESTIMATE_COLUMNS if name not in _TEXTS]
+    rows = []
+    for record in read_records(path, numbers=numbers, texts=[*swept, *_TEXTS]):
+        record["observations"] = int(record["observations"])
+        fields = {name: record[name] for name in ESTIMATE_COLUMNS}
+        rows.append((tuple(record[name] for name in swept), Estimate(**fields)))
+    if not rows:
+        raise InputError(f"{path} is damaged: it has no rows")
+    return rows
 
 
 def plottable(values: Sequence[float]) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 from regensim_experiments.report.content import Chart, Panel, grouped
 from regensim_experiments.report.plotting import BLUE, GREY, INK, RED, Look, Plot
 from regensim_experiments.report.records import Record, column, read_records
-from regensim_experiments.sheets.estimate_wording import equations, spaced
+from regensim_experiments.sheets.headings import equations, spaced
 
 Labels = tuple[tuple[str, str], ...]
 

@@ -13,14 +13,9 @@ _HEADING_WIDTH = 11
 
 def markdown_table(sheet: Sheet) -> str:
     """A pipe table has one line of headings, so each holds all that stands over its column."""
-    headings = [
-        "printed"
-        if column.kind == "printed"
-        else ", ".join(part.replace("\n", " / ") for part in column.path if part not in ("", "ours"))
-        for column in sheet.columns
-    ]
+    paths = ([part for part in column.own_path if part != "ours"] for column in sheet.columns)
     lines = [
-        map(escape_markdown, headings),
+        (escape_markdown(", ".join(path).replace("\n", " / ")) for path in paths),
         (":--" if column.kind == "label" else "--:" for column in sheet.columns),
         *(
             (escape_markdown(cell.text) + f" ({cell.mark})" * bool(cell.mark) for cell in row.cells)
@@ -28,9 +23,8 @@ def markdown_table(sheet: Sheet) -> str:
         ),
     ]
     table = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
-    notes = [*sheet.remarks, *(f"({mark}) {note}" for note, mark in sheet.footnotes.items())]
-    caption = ". ".join(filter(None, (sheet.label, sheet.title)))
-    return "\n\n".join([f"**{escape_markdown(caption)}**", table, *map(escape_markdown, notes)]) + "\n"
+    paragraphs = [f"**{escape_markdown(sheet.caption)}**", table, *map(escape_markdown, sheet.notes)]
+    return "\n\n".join(paragraphs) + "\n"
 
 
 def latex_table(sheet: Sheet) -> str:
