@@ -40,7 +40,7 @@ def show_result(result: "ModelResult") -> None:
         at, labels = f"At {point.label}: " if point.values else "", point_labels(point.values.values())
         readings += [Reading(each, each.measure, labels) for each in outcome.estimates]
         verdicts += [at + verdict for verdict in outcome.verdicts]
-        if notes := [*outcome.notes, *(note for each in outcome.estimates for note in each.notes)]:
+        if notes := list(dict.fromkeys(chain(outcome.notes, *(each.notes for each in outcome.estimates)))):
             by_method.setdefault(outcome.estimates[0].method, [at + " ".join(notes)] if at else notes)
     rest = ["The notes on every point are in manifest.json."] if result.sweep_columns else []
     show_estimates(readings, [*chain(*by_method.values()), *rest, *verdicts], list(result.points[0].values))

@@ -54,14 +54,14 @@ def _table(sheet: Sheet, keep_numbers_whole: bool) -> Table:
 
 
 def _strip(sheet: Sheet, index: int) -> tuple[int, list[Text]]:
-    """A column's width, and its cells with their numbers in line. A heading may break between words."""
-    cells = [row.cells[index] for row in sheet.rows]
+    """A column's width, and its cells in line. A heading may break between words, unless it is a stack."""
+    path, cells = sheet.columns[index].own_path, [row.cells[index] for row in sheet.rows]
     widest = max(len(_mark(cell)) for cell in cells)
     texts = [
         text(cell.text + " " * len(padding) + _mark(cell).ljust(widest), _STYLES.get(cell.flag, ""))
         for cell, padding in zip(cells, sheet.padding(index), strict=True)
     ]
-    words = map(text, " ".join(sheet.columns[index].own_path).split())
+    words = (text(word) for part in path for word in part.split("\n" if "\n" in part else None))
     return max(1, *(each.cell_len for each in (*texts, *words))), texts
 
 

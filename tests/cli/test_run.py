@@ -178,6 +178,7 @@ def test_a_sweep_has_a_row_per_point_and_measure(command):
     assert [row[:-6] for row in rows[:4]] == [["1", "8", "wait"], ["number"], ["9", "wait"], ["number"]]
     assert rows[4][:3] == ["2", "8", "wait"]
     assert float(rows[1][5]) == 1
+    assert " ".join(" ".join(lines).split()).count("Regenerative method:") == 1
 
 
 def test_names_are_neither_markup_nor_terminal_commands_nor_formulas(command, tmp_path):
