@@ -57,11 +57,6 @@ def arrange(table: PaperTable) -> Grid:
     return Grid([Column(_labels(across, table.across), names) for across, names in columns], lines)
 
 
-def changed_labels(labels: list[str], above: list[str]) -> list[str]:
-    """A line's labels, without the leading ones that only repeat the line above."""
-    return ["" if labels[: n + 1] == above[: n + 1] else value for n, value in enumerate(labels)]
-
-
 def _heading(entry: Entry, labels: Sequence[str]) -> Heading:
     return tuple(entry.labels.get(label) for label in labels)
 
