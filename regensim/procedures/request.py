@@ -26,6 +26,8 @@ class Request:
     max_observations: int = 10**9
     method: Method = "auto"
     controls: Literal["auto", "none"] = "auto"
+    consult_theory: bool = True
+    """Whether to judge estimates by their exact values. Benchmarks turn it off, as most models have none."""
 
     def __post_init__(self) -> None:
         confidence_level(self.confidence)

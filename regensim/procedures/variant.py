@@ -1,5 +1,6 @@
 """A model made ready to run: checked, piloted, and with what theory says of it."""
 
+import math
 from dataclasses import dataclass
 
 from regensim.exact.values import exact_values
@@ -43,7 +44,7 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
     return Variant(
         simulator,
         pilot,
-        exact_values(model, measures),
+        exact_values(model, measures) if request.consult_theory else [math.nan] * len(measures),
         cautions(model, traffic, measures),
         service_skewness(model, traffic, measures),
         deadlock_note(model, traffic),

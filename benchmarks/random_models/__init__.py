@@ -1,0 +1,1 @@
+"""Coverage on models drawn at random from families with known answers."""

@@ -1,0 +1,1 @@
+"""A family is a module here with a function `draw(rng)` that returns a `Problem`. Nothing else lists it."""
