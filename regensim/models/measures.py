@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from regensim.basics.arrays import Bools, Floats
 from regensim.errors import InputError, suggest
@@ -16,18 +16,21 @@ from regensim.models.queue import Queue
 
 PER_CUSTOMER = ("wait", "sojourn")
 OVER_TIME = ("number", "queue_length")
-QUANTITIES = (*PER_CUSTOMER, *OVER_TIME, "utilization", "throughput", "loss")
+SHARES = ("loss", "abandonment", "service_level", "availability")
+QUANTITIES = (*PER_CUSTOMER, *OVER_TIME, "utilization", "throughput", "blocked", *SHARES)
 
 _QUANTILE = re.compile(r"(?:p(\d+(?:\.\d+)?)|median)\s*\((.*)\)", re.IGNORECASE)
 _PROBABILITY = re.compile(r"prob\s*\((.*)\)", re.IGNORECASE)
-_COMPARISON = re.compile(r"(.*?)(<=|>=|<|>)([^<>]*)")
+_COMPARISON = re.compile(r"(.*?)(<=|>=|==|<|>)([^<>]*)")
+_SERVICE_LEVEL = re.compile(r"(.*service_level)\s*\((.*)\)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A statistic of a quantity, narrowed to a station, a class, or (quantity "state") a chain's state.
+    """A statistic of a quantity, narrowed to a station, a class, both, a pool, or a chain's state.
 
-    `level` is a quantile's probability, or the threshold that `comparison` holds the quantity against.
+    `level` is a quantile's probability, the threshold that `comparison` holds the quantity against, or
+    the time within which a service level counts a start.
     """
 
     name: str
@@ -38,20 +41,24 @@ class Measure:
     state: int | None = None
     comparison: str = ""
     level: float = math.nan
+    pool: str | None = None
 
     @property
     def is_share(self) -> bool:
-        return self.statistic == "probability" or self.quantity in ("loss", "state")
+        return self.statistic == "probability" or self.quantity in (*SHARES, "state")
 
     @property
     def lower_is_better(self) -> bool | None:
         """None where that depends on what the user wants."""
-        if self.quantity in ("utilization", "reward", "state"):
+        if self.quantity in ("utilization", "reward", "state") or self.comparison == "==":
             return None
-        return self.quantity != "throughput" and not self.comparison.startswith("<")
+        wanted = self.quantity in ("throughput", "service_level", "availability")
+        return not wanted and not self.comparison.startswith("<")
 
     def holds(self, values: Floats, rounding: float = 0.0) -> Bools:
         """Whether the comparison is true of each value. Within `rounding`, a value equals the threshold."""
+        if self.comparison == "==":
+            return abs(values - self.level) <= rounding
         if self.comparison in (">", "<="):
             return (values > self.level + rounding) == (self.comparison == ">")
         return (values < self.level - rounding) == (self.comparison == "<")
@@ -71,9 +78,11 @@ def parse_measures(names: Sequence[str], model: Model) -> tuple[Measure, ...]:
 def _usual(model: Model) -> list[str]:
     if isinstance(model, Queue):
         waits = model.servers < math.inf and model.waiting_room != 0
-        return ["wait"] * waits + ["sojourn", "utilization"] + ["loss"] * (model.waiting_room is not None)
+        shares = {"loss": model.waiting_room, "abandonment": model.patience, "availability": model.breakdowns}
+        asked = [name for name, cause in shares.items() if cause is not None]
+        return ["wait"] * waits + ["sojourn", "utilization", *asked]
     if isinstance(model, Network):
-        return ["sojourn", "throughput"]
+        return ["sojourn", "throughput"] + ["abandonment"] * ("patience" in model.behaviours)
     return ["reward"] if model.reward is not None else [f"prob({state})" for state in model.states[:20]]
 
 
@@ -84,21 +93,36 @@ def _parse(name: str, model: Model) -> Measure:
             raise InputError("a percentile lies above 0 and below 100, like p90 or p99.9")
         return _with_distribution(_narrow(name, match[2], model), statistic="quantile", level=level)
     if not (match := _PROBABILITY.fullmatch(name)):
-        return _narrow(name, name, model)
+        return _mean(name, model)
     inside = match[1].strip()
     comparison = _COMPARISON.fullmatch(inside)
     if isinstance(model, Chain) and (inside in model.states or not comparison):
         return Measure(name, "state", state=model.index(inside))
     if not comparison:
-        raise InputError("write a comparison with >, >=, < or <=, like prob(wait > 5)")
+        raise InputError("write a comparison with >, >=, <, <= or ==, like prob(wait > 5)")
+    level = _threshold(comparison[3])
+    measure = _narrow(name, comparison[1], model)
+    return _with_distribution(measure, statistic="probability", comparison=comparison[2], level=level)
+
+
+def _mean(name: str, model: Model) -> Measure:
+    match = _SERVICE_LEVEL.fullmatch(name)
+    measure = _narrow(name, match[1] if match else name, model)
+    if measure.quantity != "service_level":
+        return measure
+    if not match or (within := _threshold(match[2])) < 0:
+        raise InputError("a service level needs a time of 0 or more, like service_level(20)")
+    return replace(measure, level=within)
+
+
+def _threshold(text: str) -> float:
     try:
-        level = float(Fraction(comparison[3].strip()) if "/" in comparison[3] else comparison[3])
+        level = float(Fraction(text.strip()) if "/" in text else text)
     except (ValueError, ZeroDivisionError):
         level = math.nan
     if not math.isfinite(level):
-        raise InputError(f"the threshold must be a number, not {comparison[3].strip()!r}")
-    measure = _narrow(name, comparison[1], model)
-    return _with_distribution(measure, statistic="probability", comparison=comparison[2], level=level)
+        raise InputError(f"the threshold must be a number, not {text.strip()!r}")
+    return level
 
 
 def _with_distribution(measure: Measure, **changes: object) -> Measure:
@@ -122,14 +146,39 @@ def _narrow(name: str, text: str, model: Model) -> Measure:
         return Measure(name, quantity)
     if quantity not in QUANTITIES:
         raise InputError(f"unknown quantity {quantity!r}; {suggest(quantity, QUANTITIES)}")
-    if not prefix:
-        return Measure(name, quantity)
     if isinstance(model, Queue):
-        raise InputError(f"a queue has no stations or classes; write {quantity}")
-    if prefix in model.stations:
-        return Measure(name, quantity, station=prefix)
-    if prefix in model.classes:
-        return Measure(name, quantity, customer_class=prefix)
-    raise InputError(
-        f"there is no station or class {prefix!r}; {suggest(prefix, [*model.stations, *model.classes])}"
-    )
+        if prefix:
+            raise InputError(f"a queue has no stations or classes; write {quantity}")
+        return Measure(name, quantity)
+    return _at_place(Measure(name, quantity, **_owners(prefix, model)), model)
+
+
+def _owners(prefix: str, network: Network) -> dict[str, Any]:
+    """What a prefix names: nothing, a station, a class, a pool, or a class and then a station."""
+    if not prefix:
+        return {}
+    groups = {"station": network.stations, "customer_class": network.classes, "pool": network.pools}
+    for role, names in groups.items():
+        if prefix in names:
+            return {role: prefix}
+    for name in network.classes:
+        if prefix.startswith(f"{name}.") and (station := prefix[len(name) + 1 :]) in network.stations:
+            if not any(
+                (owner, stop.station) == (name, station) for (owner, _), stop in network.stops.items()
+            ):
+                raise InputError(f"class {name} never comes to {station}")
+            return {"customer_class": name, "station": station}
+    known = [name for names in groups.values() for name in names]
+    raise InputError(f"there is no station or class {prefix!r}; {suggest(prefix, known)}")
+
+
+def _at_place(measure: Measure, network: Network) -> Measure:
+    quantity = measure.quantity
+    if measure.pool is not None and quantity != "utilization":
+        raise InputError(f"a pool has only a utilization; ask a station for {quantity}")
+    if measure.customer_class is not None and quantity == "availability":
+        raise InputError("availability belongs to servers, not to a class")
+    if measure.station is None and quantity == "service_level" and len(network.stations) > 1:
+        example = f"{next(iter(network.stations))}.service_level(20)"
+        raise InputError(f"a service level belongs to one station, like {example}")
+    return measure

@@ -1,29 +1,12 @@
-"""The GI/G/c queue, first come first served."""
+"""The GI/G/c queue."""
 
-import math
 from dataclasses import KW_ONLY, dataclass
 
-from regensim.basics.validation import whole
-from regensim.errors import InputError
+from regensim.models.customers import Arrivals, Batch
+from regensim.models.station import Breakdowns, Discipline, Dispatch, Station, check_time_law
 from regensim.variates.distributions import Distribution
 
-
-def check_time_law(name: str, law: object, *, may_be_zero: bool = True) -> None:
-    if not isinstance(law, Distribution):
-        raise InputError(
-            f"{name} must be a distribution, like distribution('exponential', mean=10), not {law!r}", (name,)
-        )
-    if not math.isfinite(law.mean):
-        raise InputError(f"the {name} time has an infinite mean", (name,))
-    if law.mean == 0 and not may_be_zero:
-        raise InputError(f"the {name} time must have a mean above 0", (name,))
-
-
-def check_capacity(servers: float, waiting_room: int | None) -> None:
-    if servers != math.inf:
-        whole("servers", servers, 1)
-    if waiting_room is not None:
-        whole("waiting_room", waiting_room, 0)
+QUEUE_STATION = "queue"
 
 
 @dataclass(frozen=True)
@@ -31,6 +14,7 @@ class Queue:
     """Renewal arrivals to identical servers, of which there may be `math.inf`.
 
     `waiting_room` counts places to wait, not the servers. An arrival who finds them all taken is lost.
+    The other fields are those of a network's `Station` and `Arrivals`.
     """
 
     _: KW_ONLY
@@ -38,13 +22,42 @@ class Queue:
     service: Distribution
     servers: float = 1
     waiting_room: int | None = None
+    patience: Distribution | None = None
+    discipline: Discipline = "fcfs"
+    breakdowns: Breakdowns | None = None
+    copies: int = 1
+    dispatch: Dispatch = "random"
+    batch: Batch = 1
 
     def __post_init__(self) -> None:
-        check_time_law("interarrival", self.interarrival, may_be_zero=False)
         check_time_law("service", self.service)
-        check_capacity(self.servers, self.waiting_room)
+        _ = self.stream, self.station  # Each checks its own fields.
+
+    @property
+    def stream(self) -> Arrivals:
+        return Arrivals(interarrival=self.interarrival, to=QUEUE_STATION, batch=self.batch)
+
+    @property
+    def station(self) -> Station:
+        return Station(
+            service=self.service,
+            servers=self.servers,
+            waiting_room=self.waiting_room,
+            patience=self.patience,
+            discipline=self.discipline,
+            breakdowns=self.breakdowns,
+            copies=self.copies,
+            dispatch=self.dispatch,
+        )
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether single customers wait patiently, in order, in one line, for servers that never fail."""
+        unusual = self.patience or self.breakdowns or self.copies > 1 or self.stream.batched
+        return self.discipline == "fcfs" and not unusual
 
     @property
     def load(self) -> float:
         """The work offered per server per unit of time."""
-        return self.service.mean / (self.interarrival.mean * self.servers)
+        work = self.service.mean * self.stream.sizes.mean
+        return work / (self.interarrival.mean * self.servers * self.copies)

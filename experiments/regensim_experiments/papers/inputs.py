@@ -56,7 +56,8 @@ def _stations(network: Network) -> Iterator[Cell]:
 
 def _classes(network: Network) -> Iterator[Cell]:
     for name, kind in network.classes.items():
-        yield Cell("share", kind.share, {"class": name})
+        if kind.takes_share:
+            yield Cell("share", kind.share, {"class": name})
         for number, step in enumerate(kind.route, 1):
             if law := step.service or network.stations[step.station].service:
                 yield from _law(law, {"class": name, "step": number, "station": step.station})

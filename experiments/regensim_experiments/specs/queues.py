@@ -1,22 +1,68 @@
-"""The specs of queues and networks."""
+"""The specs of queues and networks. A key that is left out takes the default of the library's class."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field
 
-from regensim.models.network import Arrivals, CustomerClass, Limit, Network, Population, Station, Step
+from regensim.models.network import (
+    Arrivals,
+    Breakdowns,
+    CustomerClass,
+    Limit,
+    Network,
+    Population,
+    Station,
+    Step,
+    Visit,
+)
 from regensim.models.queue import Queue
+from regensim.models.station import Clock, Discipline, Dispatch, Preemption
 from regensim_experiments.specs.distributions import DistributionSpec
-from regensim_experiments.specs.fields import CountOrInfinite, Name, Number, OneOrMany, Share, Whole, keyword
+from regensim_experiments.specs.fields import (
+    CountOrInfinite,
+    Flag,
+    Name,
+    Number,
+    OneOrMany,
+    Share,
+    Whole,
+    keyword,
+)
 from regensim_experiments.specs.files import SpecFiles
-from regensim_experiments.specs.sections import Description, by_shape
+from regensim_experiments.specs.sections import Description, Section, by_shape
 
 Routing = Annotated[dict[str, Share] | Name, by_shape(mapping=dict[str, Share], otherwise=Name)]
+Sizes = Annotated[dict[Whole, Share], Field(json_schema_extra={"propertyNames": True})]
+Batch = Annotated[
+    Annotated[Sizes | Whole, by_shape(mapping=Sizes, otherwise=Whole)] | None,
+    Field(description="How many arrive together: a number, or sizes with probabilities. Default: 1."),
+]
 Servers = Annotated[CountOrInfinite, Field(description="A whole number, or infinite for a pure delay.")]
 WaitingRoom = Annotated[
     CountOrInfinite | None, Field(description="Places to wait, not counting the servers. Default: unlimited.")
 ]
+Patience = Annotated[
+    DistributionSpec | None, Field(description="How long a customer waits for its service to begin.")
+]
+Copies = Annotated[
+    Whole | None, Field(description="Identical stations, each with its own servers and queue. Default: 1.")
+]
+DisciplineKey = Annotated[str, keyword(*get_args(Discipline))] | None
+DispatchKey = Annotated[str, keyword(*get_args(Dispatch))] | None
+
+
+def _built(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(map(_built, value))
+    if isinstance(value, dict):
+        return {key: _built(each) for key, each in value.items()}
+    return value.build() if isinstance(value, Description) else value
+
+
+def _arguments(section: Section, **others: Any) -> dict[str, Any]:
+    """The keys given, as arguments of the library's class, whose fields have the same names."""
+    return {key: _built(value) for key, value in section if value is not None and key != "kind"} | others
 
 
 def _capacity(servers: float, waiting_room: float | None) -> dict[str, Any]:
@@ -26,18 +72,34 @@ def _capacity(servers: float, waiting_room: float | None) -> dict[str, Any]:
     }
 
 
+class BreakdownsSpec(Description[Breakdowns]):
+    """Each server fails on its own, after `up` of serving time (clock: busy) or of all time (always)."""
+
+    up: DistributionSpec
+    repair: DistributionSpec
+    clock: Annotated[str, keyword(*get_args(Clock))] = "busy"
+
+    def make(self, files: SpecFiles) -> Breakdowns:
+        return Breakdowns(**_arguments(self))
+
+
 class QueueSpec(Description[Queue]):
-    """A GI/G/c queue, first come first served. Arrivals who find it full are lost."""
+    """A GI/G/c queue. Arrivals who find it full are lost."""
 
     kind: Literal["queue"]
     interarrival: DistributionSpec
     service: DistributionSpec
     servers: Servers = 1
     waiting_room: WaitingRoom = None
+    patience: Patience = None
+    discipline: DisciplineKey = None
+    breakdowns: BreakdownsSpec | None = None
+    copies: Copies = None
+    dispatch: DispatchKey = None
+    batch: Batch = None
 
     def make(self, files: SpecFiles) -> Queue:
-        capacity = _capacity(self.servers, self.waiting_room)
-        return Queue(interarrival=self.interarrival.build(), service=self.service.build(), **capacity)
+        return Queue(**_arguments(self, **_capacity(self.servers, self.waiting_room)))
 
 
 class StationSpec(Description[Station]):
@@ -50,24 +112,32 @@ class StationSpec(Description[Station]):
     next: Routing | None = Field(
         None, description="A station, or stations with probabilities. Default: exit."
     )
+    patience: Patience = None
+    on_abandon: Name | None = Field(None, description="Where one who abandons goes. Default: exit.")
+    overflow: Name | None = Field(None, description="Where one who finds this station full goes.")
+    discipline: DisciplineKey = None
+    preemption: Annotated[str, keyword(*get_args(Preemption))] | None = None
+    breakdowns: BreakdownsSpec | None = None
+    copies: Copies = None
+    dispatch: DispatchKey = None
+    uses: OneOrMany[Name] | None = Field(None, description="Pools, of each of which a service needs a unit.")
 
     def make(self, files: SpecFiles) -> Station:
-        return Station(
-            service=self.service.build() if self.service else None,
-            when_full=self.when_full,
-            next=self.next,
-            **_capacity(self.servers, self.waiting_room),
-        )
+        return Station(**_arguments(self, **_capacity(self.servers, self.waiting_room)))
 
 
 class ArrivalsSpec(Description[Arrivals]):
     """A stream of arrivals. It needs no `to` when every class has a route."""
 
-    interarrival: DistributionSpec
+    interarrival: DistributionSpec | None = None
     to: Routing | None = None
+    batch: Batch = None
+    saturated: Flag | None = Field(
+        None, description="Never let the station starve. It takes no interarrival."
+    )
 
     def make(self, files: SpecFiles) -> Arrivals:
-        return Arrivals(interarrival=self.interarrival.build(), to=self.to)
+        return Arrivals(**_arguments(self))
 
 
 class PopulationSpec(Description[Population]):
@@ -97,26 +167,40 @@ class StepSpec(Description[Step]):
     service: DistributionSpec | None = None
 
     def make(self, files: SpecFiles) -> Step:
-        return Step(station=self.station, service=self.service.build() if self.service else None)
+        return Step(**_arguments(self))
 
 
 RouteStep = Annotated[StepSpec | Name, by_shape(mapping=StepSpec, otherwise=Name)]
 
 
-class ClassSpec(Description[CustomerClass]):
-    """A share of the arrivals. The lower priority number goes first, without preemption."""
+class VisitSpec(Description[Visit]):
+    """What one class has at one station in place of the station's own."""
 
-    share: Share
+    service: DistributionSpec | None = None
+    next: Routing | None = None
+    patience: Patience = None
+
+    def make(self, files: SpecFiles) -> Visit:
+        return Visit(**_arguments(self))
+
+
+class ClassSpec(Description[CustomerClass]):
+    """A share of the arrivals, or arrivals or a population of its own. The lower priority goes first."""
+
+    share: Share | None = None
     priority: Number = 0
     route: OneOrMany[RouteStep] = Field(default_factory=list)
+    arrivals: OneOrMany[ArrivalsSpec] | None = None
+    population: PopulationSpec | None = None
+    stations: dict[Name, VisitSpec] | None = None
 
     def make(self, files: SpecFiles) -> CustomerClass:
         route = tuple(Step(station=step) if isinstance(step, str) else step.build() for step in self.route)
-        return CustomerClass(share=self.share, priority=self.priority, route=route)
+        return CustomerClass(**_arguments(self, route=route))
 
 
 class NetworkSpec(Description[Network]):
-    """Stations with either arrivals (an open network) or a population (a closed one)."""
+    """Stations with arrivals (an open network) or a population (a closed one), or classes with theirs."""
 
     kind: Literal["network"]
     stations: dict[Name, StationSpec] = Field(min_length=1)
@@ -124,12 +208,9 @@ class NetworkSpec(Description[Network]):
     population: PopulationSpec | None = None
     classes: dict[Name, ClassSpec] = Field(default_factory=dict)
     limits: OneOrMany[LimitSpec] = Field(default_factory=list)
+    pools: dict[Name, Whole] | None = Field(
+        None, description="Staff or tools that stations share, by number."
+    )
 
     def make(self, files: SpecFiles) -> Network:
-        return Network(
-            stations={name: station.build() for name, station in self.stations.items()},
-            arrivals=tuple(stream.build() for stream in self.arrivals),
-            population=self.population.build() if self.population else None,
-            classes={name: kind.build() for name, kind in self.classes.items()},
-            limits=tuple(limit.build() for limit in self.limits),
-        )
+        return Network(**_arguments(self))

@@ -67,9 +67,9 @@ class NetworkTrappingStudy(Study):
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
         network = self.model.build()
-        if not network.arrivals:
-            raise InputError("this study needs an open network", ("model",))
-        if sum(self._horizon / stream.interarrival.mean for stream in network.arrivals) > _MOST_ARRIVALS:
+        if network.populations or "saturated" in network.behaviours:
+            raise InputError("this study needs an open network with timed arrivals", ("model",))
+        if sum(self._horizon * inflow.arrivals.rate for inflow in network.inflows) > _MOST_ARRIVALS:
             raise InputError(f"a run is held in memory: at most {_MOST_ARRIVALS:,} arrivals", ("lengths",))
         if self.warm_up >= self._horizon:
             raise InputError("the warm-up must end before the longest run does", ("warm_up",))

@@ -1,0 +1,164 @@
+"""A station: its servers, its queue, and the rules that it serves by."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from regensim.basics.validation import normalised, whole
+from regensim.errors import InputError
+from regensim.variates.distributions import Distribution
+
+EXIT = "exit"
+MOST_COPIES = 10_000
+MOST_FAILING_SERVERS = 100_000
+"""Each has a record, and an event on the calendar."""
+
+Routing = str | Mapping[str, float] | None
+WhenFull = Literal["lose", "block"]
+Discipline = Literal["fcfs", "lcfs", "random", "processor_sharing"]
+Preemption = Literal["none", "resume", "restart"]
+Dispatch = Literal["random", "round_robin", "shortest_queue", "best_of_2"]
+Clock = Literal["busy", "always"]
+
+
+def branches(routing: Routing) -> dict[str, float]:
+    """Where a routing leads, with probabilities above 0 that sum to one, in order of name."""
+    if routing is None or isinstance(routing, str):
+        return {routing or EXIT: 1.0}
+    names = sorted(routing)
+    weights = normalised([routing[name] for name in names], "the routing probabilities")
+    return {name: float(weight) for name, weight in zip(names, weights, strict=True) if weight > 0}
+
+
+def check_time_law(name: str, law: object, *, may_be_zero: bool = True) -> None:
+    if not isinstance(law, Distribution):
+        raise InputError(
+            f"{name} must be a distribution, like distribution('exponential', mean=10), not {law!r}", (name,)
+        )
+    if not math.isfinite(law.mean):
+        raise InputError(f"the {name} time has an infinite mean", (name,))
+    if law.mean == 0 and not may_be_zero:
+        raise InputError(f"the {name} time must have a mean above 0", (name,))
+
+
+def check_service_and_patience(service: object, patience: object) -> None:
+    if service is not None:
+        check_time_law("service", service)
+    if patience is not None:
+        check_time_law("patience", patience, may_be_zero=False)
+
+
+def _check_choice(name: str, value: object, choices: object) -> None:
+    *others, last = get_args(choices)
+    if value not in (*others, last):
+        raise InputError(f"{name} must be {', '.join(others)} or {last}, not {value!r}", (name,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Breakdowns:
+    """Each server fails on its own after `up`, which counts its serving time (`busy`) or all time."""
+
+    up: Distribution
+    repair: Distribution
+    clock: Clock = "busy"
+
+    def __post_init__(self) -> None:
+        check_time_law("up", self.up, may_be_zero=False)
+        check_time_law("repair", self.repair)
+        _check_choice("clock", self.clock, Clock)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Station:
+    """Identical servers, of which there may be `math.inf`, behind one queue; or `copies` of all that."""
+
+    service: Distribution | None = None
+    servers: float = 1
+    waiting_room: int | None = None
+    when_full: WhenFull = "lose"
+    next: Routing = None
+    patience: Distribution | None = None
+    on_abandon: str = EXIT
+    overflow: str | None = None
+    discipline: Discipline = "fcfs"
+    preemption: Preemption = "none"
+    breakdowns: Breakdowns | None = None
+    copies: int = 1
+    dispatch: Dispatch = "random"
+    uses: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        check_service_and_patience(self.service, self.patience)
+        _check_choice("when_full", self.when_full, WhenFull)
+        _check_choice("discipline", self.discipline, Discipline)
+        _check_choice("preemption", self.preemption, Preemption)
+        _check_choice("dispatch", self.dispatch, Dispatch)
+        self._check_room()
+        self._check_servers()
+        self._check_sharing()
+
+    @property
+    def capacity(self) -> float:
+        """How many customers fit in one copy, in service or waiting."""
+        return math.inf if self.waiting_room is None else self.servers + self.waiting_room
+
+    @property
+    def all_servers(self) -> float:
+        return self.servers * self.copies
+
+    @property
+    def shares(self) -> bool:
+        return self.discipline == "processor_sharing"
+
+    def _check_room(self) -> None:
+        if self.waiting_room is not None:
+            whole("waiting_room", self.waiting_room, 0)
+        elif self.when_full == "block":
+            raise InputError("when_full: block needs a waiting_room that can fill", ("when_full",))
+        if not isinstance(self.on_abandon, str):
+            raise InputError(f"on_abandon must name a station, not {self.on_abandon!r}", ("on_abandon",))
+        if self.overflow is None:
+            return
+        if not isinstance(self.overflow, str):
+            raise InputError(f"overflow must name a station, not {self.overflow!r}", ("overflow",))
+        if self.waiting_room is None:
+            raise InputError("overflow needs a waiting_room that can fill", ("overflow",))
+        if self.when_full == "block":
+            raise InputError("a full station has either an overflow or when_full: block", ("overflow",))
+
+    def _check_servers(self) -> None:
+        if self.servers != math.inf:
+            whole("servers", self.servers, 1)
+        whole("copies", self.copies, 1, MOST_COPIES)
+        if isinstance(self.uses, str) or len(set(self.uses)) < len(self.uses):
+            raise InputError(f"uses must list each pool once, like ['nurse'], not {self.uses!r}", ("uses",))
+        if self.breakdowns is None:
+            return
+        if not isinstance(self.breakdowns, Breakdowns):
+            raise InputError(
+                f"breakdowns must be Breakdowns(up=..., repair=...), not {self.breakdowns!r}", ("breakdowns",)
+            )
+        if self.all_servers > MOST_FAILING_SERVERS:
+            raise InputError(
+                f"breakdowns need a finite number of servers, at most {MOST_FAILING_SERVERS:,}",
+                ("breakdowns",),
+            )
+
+    def _check_sharing(self) -> None:
+        clashes = {
+            "patience": self.patience,
+            "preemption": self.preemption != "none",
+            "breakdowns": self.breakdowns,
+            "uses": self.uses,
+        }
+        for key, given in clashes.items():
+            if given and self.shares:
+                raise InputError(sharing_clash(key), (key,))
+
+
+def sharing_clash(what: str) -> str:
+    return (
+        f"{what} has no clear meaning with discipline: processor_sharing, where everybody starts at once "
+        "and nobody has a server of their own"
+    )
