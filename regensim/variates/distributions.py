@@ -3,12 +3,23 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from regensim.basics.arrays import Floats
+
+LARGEST_UNIFORM = 1 - 2.0**-53
+
+_OUTLINE_POINTS = 2**14
+"""The error in an outline's mean, now about 1e-7 of it, falls with the square of this."""
+
+
+class Outline(NamedTuple):
+    """The corners of a broken line that follows a quantile function. Neither array ever decreases."""
+
+    levels: Floats
+    values: Floats
 
 
 class Distribution(ABC):
@@ -25,6 +36,14 @@ class Distribution(ABC):
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         """Variates by the quickest method, which need not be monotone in the random numbers."""
         return self.quantile(rng.random(size))
+
+    def outline(self) -> Outline:
+        """The quantiles at levels that crowd into both tails. A law with several atoms adds its jumps."""
+        from scipy.special import ndtr
+
+        inner = np.minimum(ndtr(np.linspace(-8.3, 8.3, _OUTLINE_POINTS)), LARGEST_UNIFORM)
+        levels = np.unique(np.append(0.0, inner))
+        return Outline(levels, np.maximum.accumulate(self.quantile(levels)))
 
     @property
     def mean(self) -> float:
@@ -166,6 +185,33 @@ class Lognormal(Distribution):
 
 
 @dataclass(frozen=True)
+class Normal(Distribution):
+    """A normal variable with mean `mu` and standard deviation `sigma`, given that it exceeds `low`."""
+
+    mu: float
+    sigma: float
+    low: float
+
+    @property
+    def share_kept(self) -> float:
+        return math.erfc((self.low - self.mu) / self.sigma / math.sqrt(2)) / 2
+
+    def moment(self, order: int) -> float:
+        # Integration by parts gives each moment from the two before it, and a term for the cut.
+        cut = (self.low - self.mu) / self.sigma
+        edge = self.sigma * math.exp(-cut * cut / 2) / math.sqrt(2 * math.pi) / self.share_kept
+        before, last = 0.0, 1.0
+        for k in range(order):
+            before, last = last, self.mu * last + k * self.sigma**2 * before + edge * self.low**k
+        return last
+
+    def quantile(self, u: Floats) -> Floats:
+        from scipy.special import ndtri
+
+        return np.maximum(self.mu - self.sigma * ndtri((1 - u) * self.share_kept), self.low)
+
+
+@dataclass(frozen=True)
 class Hyperexponential(Distribution):
     means: tuple[float, ...]
     probabilities: tuple[float, ...]
@@ -206,42 +252,5 @@ class Empirical(Distribution):
     def quantile(self, u: Floats) -> Floats:
         return self.values[(np.asarray(u) * len(self.values)).astype(np.intp)]
 
-
-@dataclass(frozen=True)
-class FromScipy(Distribution):
-    """The member of `scipy.stats` called `name`, with keyword parameters."""
-
-    name: str
-    parameters: tuple[tuple[str, float], ...]
-
-    @cached_property
-    def frozen(self) -> Any:
-        from scipy import stats
-
-        return getattr(stats, self.name)(**dict(self.parameters))
-
-    @cached_property
-    def _tail_index(self) -> float:
-        """The alpha of a tail like x^-alpha, from two far quantiles; large for lighter tails.
-
-        SciPy integrates numerically where it has no formula, and then returns a finite number, or a
-        formula's value outside its range, for a moment that diverges.
-        """
-        near, far = self.frozen.isf([1e-10, 1e-13])
-        if not far > near > 0 or math.isfinite(self.frozen.support()[1]):
-            return math.inf
-        return math.log(1e3) / math.log(far / near)
-
-    @cached_property
-    def _moments(self) -> dict[int, float]:
-        return {}
-
-    def moment(self, order: int) -> float:
-        if order not in self._moments:
-            value = float(self.frozen.moment(order)) if order < self._tail_index - 1e-3 else math.inf
-            self._moments[order] = value if value >= 0 else math.inf
-        return self._moments[order]
-
-    def quantile(self, u: Floats) -> Floats:
-        # A discrete law's ppf(0) lies one step below its support.
-        return np.asarray(self.frozen.ppf(np.maximum(u, 2.0**-54)), dtype=float)
+    def outline(self) -> Outline:
+        return Outline(np.linspace(0, 1, len(self.values) + 1).repeat(2)[1:-1], self.values.repeat(2))

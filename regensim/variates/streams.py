@@ -7,11 +7,9 @@ from typing import Literal
 import numpy as np
 
 from regensim.basics.arrays import Floats
-from regensim.variates.distributions import Distribution
+from regensim.variates.distributions import LARGEST_UNIFORM, Distribution
 
 Coupling = Literal["none", "common", "antithetic"]
-
-_LARGEST_UNIFORM = 1 - 2.0**-53
 
 
 class Streams:
@@ -39,7 +37,7 @@ class Streams:
     def uniforms(self, name: str, size: int) -> Floats:
         """The stream's next numbers in [0, 1)."""
         u = self.generator(name).random(size)
-        return _LARGEST_UNIFORM - u if self._coupling == "antithetic" else u
+        return LARGEST_UNIFORM - u if self._coupling == "antithetic" else u
 
     def draw(self, name: str, law: Distribution, size: int) -> Floats:
         """The stream's next variates from `law`."""

@@ -13,7 +13,6 @@ from regensim.variates.distributions import (
     Deterministic,
     Empirical,
     Exponential,
-    FromScipy,
     Gamma,
     Hyperexponential,
     Lognormal,
@@ -21,6 +20,7 @@ from regensim.variates.distributions import (
     Uniform,
     Weibull,
 )
+from regensim.variates.from_scipy import FromScipy
 from support.brute_force import solve, still_there
 from support.exact import exact
 

@@ -20,6 +20,15 @@ LAWS = [
     ("lognormal", {"mean": 2, "sd": 2}, stats.lognorm(math.sqrt(math.log(2)), scale=math.sqrt(2))),
     ("hyperexponential", {"means": [3, 3], "probabilities": [0.3, 0.7]}, stats.expon(scale=3)),
     ("scipy", {"name": "beta", "params": {"a": 2, "b": 3}}, stats.beta(2, 3)),
+    ("normal", {"mean": 1, "sd": 1}, stats.truncnorm(-1, math.inf, 1, 1)),
+    ("normal", {"mean": 1, "sd": 2, "low": 5}, stats.truncnorm(2, math.inf, 1, 2)),
+    ("normal", {"mean": 16, "sd": 0.1}, stats.norm(16, 0.1)),
+    ("gamma", {"shape": 2, "mean": 4, "shift": 3}, stats.gamma(2, 3, 2)),
+    (
+        "mixture",
+        {"of": [stats.uniform(0, 1), stats.uniform(1, 3)], "probabilities": [0.25, 0.75]},
+        stats.uniform(0, 4),
+    ),
 ]
 
 
@@ -61,6 +70,10 @@ def test_a_moment_that_diverges_is_infinite():
         ("exponental", {"mean": 1}, "did you mean exponential"),
         ("erlang", {"shape": 1.5, "mean": 1}, "whole number"),
         ("scipy", {"name": "norm"}, "below 0"),
+        ("normal", {"mean": -10, "sd": 1}, "almost nothing above 0"),
+        ("exponential", {"mean": 1, "shift": -1}, "shift must be 0 or more"),
+        ("mixture", {"of": [stats.expon()], "probabilities": [0.5, 0.5]}, "same length"),
+        ("mixture", {"of": [1, 2], "probabilities": [0.5, 0.5]}, "of must be a distribution"),
     ],
 )
 def test_a_wrong_law_is_explained(name, parameters, cause):

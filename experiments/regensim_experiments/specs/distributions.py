@@ -1,10 +1,12 @@
 """The spec of a distribution."""
 
+import math
+import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, PlainSerializer, TypeAdapter, WithJsonSchema, WrapValidator, field_validator
 
 from regensim.basics.arrays import Floats
 from regensim.errors import InputError
@@ -14,6 +16,22 @@ from regensim_experiments.specs.fields import LongList, Name, Number, Share, key
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.sections import Description
 
+_INFINITY = r"^\s*[+-]?\.?(?:[iI][nN][fF]|[iI]nfinity|[iI]nfinite)\s*$"
+
+
+def _number_or_infinity(value: Any, as_number: Callable[[Any], float]) -> float:
+    if re.match(_INFINITY, str(value)):
+        return -math.inf if "-" in str(value) else math.inf
+    return as_number(value)
+
+
+_NumberOrInfinity = Annotated[
+    Number,
+    WrapValidator(_number_or_infinity),
+    PlainSerializer(lambda number: number if math.isfinite(number) else str(number)),
+    WithJsonSchema({"anyOf": [TypeAdapter(Number).json_schema(), {"type": "string", "pattern": _INFINITY}]}),
+]
+
 
 class DistributionSpec(Description[Distribution]):
     """A law for times, by name and named parameters, like {dist: exponential, mean: 10}."""
@@ -21,7 +39,7 @@ class DistributionSpec(Description[Distribution]):
     dist: Annotated[str, keyword(*PARAMETER_SETS)]
     mean: Number | None = None
     rate: Number | None = Field(None, description="One over the mean of an exponential.")
-    sd: Number | None = Field(None, description="The standard deviation of the variable itself.")
+    sd: Number | None = Field(None, description="Of the variable itself; of a normal, before its cut.")
     value: Number | None = None
     low: Number | None = None
     mode: Number | None = None
@@ -31,12 +49,16 @@ class DistributionSpec(Description[Distribution]):
     mu: Number | None = Field(None, description="The mean of a lognormal's logarithm.")
     sigma: Number | None = Field(None, description="The standard deviation of a lognormal's logarithm.")
     means: list[Number] | None = None
+    of: "list[DistributionSpec] | None" = Field(
+        None, description="The distributions that a mixture chooses from."
+    )
     probabilities: list[Share] | None = None
     values: LongList[Number] | None = None
     file: Name | None = Field(None, description="A data file of empirical values, relative to the spec.")
     column: Name | None = Field(None, description="The file's column, if it has several.")
     name: Name | None = Field(None, description="A distribution in scipy.stats.")
-    params: dict[str, Number] | None = None
+    params: dict[str, _NumberOrInfinity] | None = None
+    shift: Number | None = Field(None, description="A constant added to every time.")
 
     @field_validator("dist", mode="before")
     @classmethod
@@ -55,13 +77,16 @@ class DistributionSpec(Description[Distribution]):
 
     def make(self, files: SpecFiles) -> Distribution:
         parameters = {key: value for key, value in self if key != "dist" and value is not None}
+        shift = parameters.pop("shift", 0)
+        if self.of is not None:
+            parameters["of"] = [part.build() for part in self.of]
         if self.dist == "empirical":
             if self.file is not None and parameters.keys() <= {"file", "column"}:
                 parameters = {"values": files.read(self.file, _read_times, self.column)}
             elif parameters.keys() != {"values"}:
                 given = ", ".join(parameters)
                 raise InputError(f"empirical takes (values) or (file, column), but was given ({given})")
-        return distribution(self.dist, **parameters)
+        return distribution(self.dist, shift=shift, **parameters)
 
 
 def _read_times(path: Path, column: str | None, report: Callable[[str], None]) -> Floats:
