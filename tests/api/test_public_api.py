@@ -28,14 +28,20 @@ CALLS = {
     "Accumulator.extend": "(self, values)",
     "Accumulator.estimate": "(self)",
     "Accumulator.precise_enough": "(self, precision)",
-    "Queue": "(*, interarrival, service, servers=1, waiting_room=None)",
+    "Queue": "(*, interarrival, service, servers=1, waiting_room=None, patience=None, discipline='fcfs', "
+    "breakdowns=None, copies=1, dispatch='random', batch=1)",
     "Chain.from_matrix": "(*, transitions=None, rates=None, states=None, reward=None)",
-    "Network": "(*, stations, arrivals=(), population=None, classes=<factory>, limits=())",
-    "network.Station": "(*, service=None, servers=1, waiting_room=None, when_full='lose', next=None)",
-    "network.Arrivals": "(*, interarrival, to=None)",
+    "Network": "(*, stations, arrivals=(), population=None, classes=<factory>, limits=(), pools=<factory>)",
+    "network.Station": "(*, service=None, servers=1, waiting_room=None, when_full='lose', next=None, "
+    "patience=None, on_abandon='exit', overflow=None, discipline='fcfs', preemption='none', "
+    "breakdowns=None, copies=1, dispatch='random', uses=())",
+    "network.Breakdowns": "(*, up, repair, clock='busy')",
+    "network.Visit": "(*, service=None, next=None, patience=None)",
+    "network.Arrivals": "(*, interarrival=Deterministic(value=0.0), to=None, batch=1, saturated=False)",
     "network.Population": "(*, size, at)",
     "network.Limit": "(*, stations, size)",
-    "network.CustomerClass": "(*, share, priority=0, route=())",
+    "network.CustomerClass": "(*, share=nan, priority=0, route=(), arrivals=(), population=None, "
+    "stations=<factory>)",
     "network.Step": "(*, station, service=None)",
 }
 
