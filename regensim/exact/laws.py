@@ -12,6 +12,8 @@ from regensim.variates.distributions import Distribution
 
 Tail = Callable[[float], float]
 
+MOST_PLACES = 2_000_000
+"""Beyond this capacity, listing the law of the number present would hold up a run."""
 _TIE = 1 + 1e-12
 """Rounding must not push a quantile past an atom that reaches its level exactly."""
 
@@ -29,7 +31,9 @@ class Law:
     lowest: float = 0.0
 
     def probability(self, comparison: str, threshold: float) -> float:
-        """P(X > threshold), or the same for >=, < or <=."""
+        """P(X > threshold), or the same for >=, <, <= or ==."""
+        if comparison == "==":
+            return float(np.maximum(self.probability(">=", threshold) - self.probability(">", threshold), 0))
         if comparison in (">=", "<"):
             threshold = math.nextafter(threshold, -math.inf)
         above = 1.0 if threshold < self.lowest else float(np.clip(self.tail(threshold), 0, 1))

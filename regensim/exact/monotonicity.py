@@ -13,6 +13,7 @@ import numpy as np
 from regensim.basics.arrays import Floats, Ints
 from regensim.errors import RegensimError
 from regensim.exact.coupling import intervals, overlaps, step_errors
+from regensim.exact.scope import is_understood, keys_given
 from regensim.models.chain import Chain
 from regensim.models.kinds import Model
 from regensim.models.queue import Queue
@@ -75,6 +76,10 @@ def _response(model: Model) -> _Response:
         return _Response(0, "customers pass through a network, for which there is no such test")
     if model.waiting_room is not None:
         return _Response(0, "a longer service can shorten later waits, by causing a loss")
+    if others := keys_given(model) - {"interarrival", "service", "servers"}:
+        return _Response(0, f"the test does not cover a queue with {min(others)}")
+    if not is_understood(model):
+        return _Response(0, "the test covers only a fixed number of servers")
     return _Response(1)
 
 

@@ -1,191 +1,150 @@
-"""What theory gives for a network's stations, its classes and the whole of it."""
+"""What theory gives for a network's stations, its classes, its pools and the whole of it."""
 
 import math
-from collections.abc import Sequence
-from functools import partial
+from collections import Counter, defaultdict
 
 import numpy as np
 
 from regensim.basics.arrays import Bools, Floats
-from regensim.exact.laws import ZERO, Law, Laws, count_laws, deferred, delay_laws, law_of
-from regensim.exact.networks import closed_marginal, mean_value_analysis
-from regensim.exact.queues import Demand, mean_laws, priority_waits, queue_laws, share_exponential_service
-from regensim.exact.traffic import Flow, Traffic, reachable, solve_traffic
+from regensim.exact.closed_laws import closed_stations
+from regensim.exact.laws import Law, Laws
+from regensim.exact.overload import may_starve, sure_overload
+from regensim.exact.queues import mean_laws
+from regensim.exact.station_laws import Served, Solved, class_laws, station_laws
+from regensim.exact.traffic import Traffic, solve_traffic
 from regensim.exact.transforms import is_exponential
-from regensim.models.network import Network, Population, Station
-from regensim.models.queue import Queue
-from regensim.variates.distributions import Distribution, Exponential
+from regensim.models.network import Arrivals, Network
+from regensim.variates.distributions import Exponential
 
-NetworkLaws = dict[str | None, Laws]
-"""Laws by the name of a station or class, and under None those of the whole network."""
+NetworkLaws = dict[tuple[str | None, str | None], Laws]
+"""Laws by class, and by station or pool. None stands for all."""
 
-_MOST_CUSTOMERS = 100_000
-_MOST_CLOSED_WORK = 2e7
-"""Population times servers, beyond which mean value analysis would hold up a run."""
+_LOCAL = {
+    *("waiting_room", "patience", "overflow", "lcfs", "random", "processor_sharing", "preemption"),
+    *("breakdowns", "copies", "pools", "batch", "priorities", "class_sources", "class_stations"),
+}
+"""Behaviours of an open network that leave alone the stations upstream of them."""
 
 
 def network_laws(network: Network) -> NetworkLaws:
     traffic = solve_traffic(network)
-    stations = [network.stations[name] for name in traffic.stations]
-    if network.population is not None:
-        return _closed(network, network.population, traffic, stations)
-    if network.limits or any(station.when_full == "block" for station in stations):
+    if network.inflows and sure_overload(network, traffic):
         return {}
-    return _open(network, traffic, stations)
+    stations = closed_stations(network, traffic) if network.populations else _open_stations(network, traffic)
+    laws: NetworkLaws = {}
+    for name, (served, solved) in stations.items():
+        laws[None, name] = solved.laws
+        flows_of: dict[str | None, list[int]] = defaultdict(list)
+        for position, flow in enumerate(served.flows):
+            flows_of[flow.customer_class].append(position)
+        laws |= {(kind, name): class_laws(served, solved, own) for kind, own in flows_of.items() if kind}
+    if stations and all(served.keeps_all or network.populations for served, _ in stations.values()):
+        laws |= _pools(network, laws) | _journeys(network, traffic, laws)
+    if len(network.stations) == 1 and not traffic.graph.links:
+        for (kind, place), own in list(laws.items()):
+            if place in network.stations:
+                laws[kind, None] = _as_whole(network, own, laws.get((kind, None), {}))
+    return laws
 
 
-def _demands(flows: Sequence[Flow]) -> list[Demand]:
-    return [Demand(flow.rate, flow.service, flow.priority) for flow in flows]
+def _as_whole(network: Network, station: Laws, journey: Laws) -> Laws:
+    """A lone station is the network, except that the network counts a repair during service as waiting."""
+    differing = ("wait", "queue_length") if "breakdowns" in network.behaviours else ()
+    return station | {name: journey.get(name, Law()) for name in differing}
 
 
-def _one_priority(flows: Sequence[Flow]) -> bool:
-    return len({flow.priority for flow in flows}) <= 1
+def _open_stations(network: Network, traffic: Traffic) -> dict[str, tuple[Served, Solved]]:
+    """Each visited station whose visit rates hold, because nobody upstream is lost or turns aside."""
+    if network.behaviours - _LOCAL or may_starve(traffic):
+        return {}
+    stations = [
+        Served(network.stations[name], flows)
+        for name, flows in zip(traffic.stations, traffic.flows, strict=True)
+    ]
+    thinned = traffic.graph.downstream([bool(each.flows) and not each.keeps_all for each in stations])
+    found = {}
+    for index, stream in enumerate(_streams(network, traffic, stations)):
+        if traffic.flows[index] and not thinned[index]:
+            served = Served(stations[index].station, traffic.flows[index], stream)
+            found[traffic.stations[index]] = served, station_laws(served)
+    return found
 
 
-def _loses(station: Station) -> bool:
-    return station.capacity < math.inf
-
-
-def _keeps_poisson(station: Station, flows: Sequence[Flow]) -> bool:
-    """Whether the station is quasi-reversible, so that it fits into a product-form network."""
-    if station.servers == math.inf or not flows:
-        return True
-    return not _loses(station) and _one_priority(flows) and share_exponential_service(_demands(flows))
-
-
-def _downstream(traffic: Traffic, stations: Sequence[bool] | Bools) -> Bools:
-    return reachable(traffic.links, traffic.links[np.array(stations)].any(axis=0))
-
-
-def _interarrivals(network: Network, traffic: Traffic, stations: list[Station]) -> list[Distribution | None]:
-    """For each station that behaves as a queue on its own, the law of the times between its arrivals.
+def _streams(network: Network, traffic: Traffic, stations: list[Served]) -> list[Arrivals | None]:
+    """For each station that behaves as a queue on its own, the stream that it sees.
 
     That holds if only Poisson streams and quasi-reversible stations lie upstream, or if the station's one
     source is the whole of a renewal stream.
     """
-    disturbing = [not _keeps_poisson(*pair) for pair in zip(stations, traffic.flows, strict=True)]
-    renewal = np.array([not is_exponential(stream.interarrival) for stream in network.arrivals])
-    disturbed = _downstream(traffic, disturbing) | reachable(
-        traffic.links, traffic.entries[renewal].any(axis=0)
-    )
-    laws: list[Distribution | None] = [
-        None if unknown or not rate else Exponential(1 / rate)
+    graph = traffic.graph
+    entered = [
+        (stream, {traffic.index[network.reached[place].station] for place in entries})
+        for _, stream, entries in network.inflows
+    ]
+    uneven = [
+        firsts for stream, firsts in entered if stream.batched or not is_exponential(stream.interarrival)
+    ]
+    disturbed: Bools = graph.downstream([not each.is_product_form for each in stations])
+    disturbed |= graph.reach(graph.marks(first for firsts in uneven for first in firsts))
+    streams = [
+        None if unknown or not rate else Arrivals(interarrival=Exponential(1 / rate))
         for unknown, rate in zip(disturbed, traffic.rates.tolist(), strict=True)
     ]
-    for stream, shares in zip(network.arrivals, traffic.entries, strict=True):
-        first = int(np.argmax(shares))
-        alone = np.count_nonzero(shares) == np.count_nonzero(traffic.entries[:, first]) == 1
-        if alone and not traffic.links[:, first].any():
-            laws[first] = stream.interarrival
-    return laws
+    sources = Counter(first for _, firsts in entered for first in firsts)
+    for stream, (first, *others) in entered:
+        if not others and sources[first] == 1 and not graph.reversed.targets[first]:
+            streams[first] = stream
+    return streams
 
 
-def _open_station(
-    station: Station, flows: Sequence[Flow], interarrival: Distribution | None
-) -> tuple[Laws, Floats]:
-    """The station's laws, and the mean wait of each of its flows."""
-    rates, demands = np.array([flow.rate for flow in flows]), _demands(flows)
-    alike = share_exponential_service(demands) or len({flow.service for flow in flows}) == 1
-    if interarrival is not None and alike and _one_priority(flows):
-        laws = queue_laws(
-            Queue(
-                interarrival=interarrival,
-                service=flows[0].service,
-                servers=station.servers,
-                waiting_room=station.waiting_room,
-            )
-        )
-        return laws, np.full(len(flows), laws.get("wait", Law()).mean)
-    waits = np.full(len(flows), 0.0 if station.servers == math.inf else math.nan)
-    if _loses(station):
-        return {}, waits
-    if interarrival is not None and is_exponential(interarrival) and station.servers < math.inf:
-        waits = priority_waits(demands, int(station.servers))
-    service, wait = np.average([[flow.service.mean for flow in flows], waits], axis=1, weights=rates).tolist()
-    return mean_laws(float(rates.sum()), service, station.servers, wait), waits
+def _mean(laws: Laws, quantity: str) -> float:
+    return laws.get(quantity, Law()).mean
 
 
-def _open(network: Network, traffic: Traffic, stations: list[Station]) -> NetworkLaws:
-    servers = np.array([station.servers for station in stations], dtype=float)
-    lossy = np.array([_loses(station) for station in stations]) & (traffic.rates > 0)
-    thinned = _downstream(traffic, lossy)
-    if (traffic.work >= servers)[~lossy & ~thinned].any() or _may_starve(traffic):
+def _busy(network: Network, name: str, laws: Laws) -> float:
+    servers = network.stations[name].all_servers
+    return _mean(laws, "utilization") * (servers if servers < math.inf else 1)
+
+
+def _pools(network: Network, laws: NetworkLaws) -> NetworkLaws:
+    """A unit is held through repairs too, whose share of a service is known only on the `busy` clock."""
+    held: dict[str, float] = defaultdict(float)
+    for name, station in network.stations.items():
+        if station.uses and (None, name) in laws:
+            stretch, failures = 1.0, station.breakdowns
+            if failures:
+                stretch += failures.repair.mean / failures.up.mean if failures.clock == "busy" else math.nan
+            for pool in station.uses:
+                held[pool] += stretch * _busy(network, name, laws[None, name])
+    return {(None, pool): {"utilization": Law(units / network.pools[pool])} for pool, units in held.items()}
+
+
+def _journeys(network: Network, traffic: Traffic, laws: NetworkLaws) -> NetworkLaws:
+    """Means over whole journeys, of each class and of all. A population's leave out its `at`."""
+    homes = {kind or None: population.at for kind, population in network.populations.items()}
+    stays_home = any((kind or "", at) in network.reached[kind or "", at].next for kind, at in homes.items())
+    if stays_home:
         return {}
-    laws: NetworkLaws = {}
-    waits: list[tuple[Flow, float, float]] = []
-    for i, interarrival in enumerate(_interarrivals(network, traffic, stations)):
-        if traffic.flows[i] and not thinned[i]:
-            laws[traffic.stations[i]], own = _open_station(stations[i], traffic.flows[i], interarrival)
-            waits += [(flow, wait, servers[i]) for flow, wait in zip(traffic.flows[i], own, strict=True)]
-    if len(stations) == 1 and not traffic.links.any():
-        laws[None] = laws[traffic.stations[0]]
-    if not lossy.any():
-        pool = servers[np.isfinite(servers)].sum()
-        laws.setdefault(None, _totals(waits, sum(traffic.class_rates.values()), pool))
-        for name in network.classes.keys() & traffic.class_rates.keys():
-            own_waits = [entry for entry in waits if entry[0].customer_class == name]
-            laws[name] = _totals(own_waits, traffic.class_rates[name], pool)
-    return laws
-
-
-def _may_starve(traffic: Traffic) -> bool:
-    """Priorities on routes that form a loop can make a network unstable with every load below 1."""
-    if all(map(_one_priority, traffic.flows)):
-        return False
-    remaining = np.ones(len(traffic.stations), dtype=bool)
-    inflows = traffic.links.sum(axis=0)
-    while (sources := remaining & (inflows == 0)).any():
-        remaining &= ~sources
-        inflows -= traffic.links[sources].sum(axis=0)
-    return bool(remaining.any())
-
-
-def _totals(waits: Sequence[tuple[Flow, float, float]], rate: float, pool: float) -> Laws:
-    """Means over whole journeys, from each flow with its wait and its station's servers."""
-    waiting = float(sum(flow.rate * wait for flow, wait, _ in waits))
-    work = [(flow.rate * flow.service.mean, servers) for flow, _, servers in waits]
-    busy = sum(amount for amount, servers in work if servers < math.inf)
-    laws = mean_laws(rate, sum(amount for amount, _ in work) / rate, math.inf, waiting / rate)
-    return laws | {"utilization": Law(float(busy / pool) if pool else math.nan)}
-
-
-def _closed(
-    network: Network, population: Population, traffic: Traffic, stations: list[Station]
-) -> NetworkLaws:
-    size, home = population.size, traffic.stations.index(population.at)
-    servers, visits, demands = [station.servers for station in stations], traffic.rates, traffic.work
-    used = np.flatnonzero(visits).tolist()
-    product_form = all(
-        (servers[i] >= size or is_exponential(traffic.flows[i][0].service))
-        and stations[i].capacity >= size + traffic.links[i, i]
-        for i in used
-    ) and all(limit.size > size for limit in network.limits)
-    effort = size * sum(count if count < size else 1 for count in servers)
-    if not product_form or not demands.any() or size > _MOST_CUSTOMERS or effort > _MOST_CLOSED_WORK:
-        return {}
-    means = mean_value_analysis(visits, demands / np.where(visits > 0, visits, 1), servers, size)
-    laws: NetworkLaws = {}
-    away: list[tuple[Flow, float, float]] = []
-    for i, wait in zip(used, means.wait[used].tolist(), strict=True):
-        flow = traffic.flows[i][0]._replace(rate=float(means.throughput[i]))
-        laws[traffic.stations[i]] = {
-            name: deferred(law.mean, partial(_closed_law, name, demands, servers, size, i, flow.service))
-            for name, law in mean_laws(flow.rate, flow.service.mean, servers[i], wait).items()
+    sums: dict[str | None, Floats] = {kind: np.zeros(4) for kind in traffic.class_rates}
+    for (kind, name), own in laws.items():
+        if kind not in sums or name is None or name not in network.stations:
+            continue
+        if name == homes.get(kind):
+            sums[kind][0] = _mean(own, "throughput")
+        else:
+            busy = _busy(network, name, own)
+            finite = network.stations[name].servers < math.inf
+            sums[kind] += np.array([0.0, _mean(own, "number"), busy, busy * finite])
+    for kind in sums.keys() - homes.keys():
+        sums[kind][0] = traffic.class_rates[kind]
+    sums[None] = np.sum(list(sums.values()), axis=0)
+    counted = [each.all_servers for name, each in network.stations.items() if name != homes.get(None)]
+    servers = sum(count for count in counted if count < math.inf) if homes.keys() <= {None} else 0
+    journeys: NetworkLaws = {}
+    for kind, (rate, number, busy, busy_of_finite) in sums.items():
+        waiting = number - busy if not abs(number - busy) < 1e-12 * busy else 0.0
+        journeys[kind, None] = mean_laws(rate, busy / rate, math.inf, waiting / rate) | {
+            "utilization": Law(busy_of_finite / servers if servers else math.nan),
+            "abandonment": Law(0.0),
         }
-        away += [(flow, wait, servers[i])] * (i != home)
-    if not traffic.links[home, home]:
-        pool = sum(count for i, count in enumerate(servers) if i != home and count < math.inf)
-        laws[None] = _totals(away, float(means.throughput[home]), pool)
-    return laws
-
-
-def _closed_law(
-    quantity: str, demands: Floats, servers: list[float], size: int, station: int, service: Distribution
-) -> Law:
-    """By the arrival theorem, a customer finds the steady state of the network without itself."""
-    count = int(min(servers[station], size))
-    if quantity in ("number", "queue_length"):
-        return count_laws(closed_marginal(demands, servers, size, station), count)[quantity]
-    if count == size:
-        return law_of(service) if quantity == "sojourn" else ZERO
-    return delay_laws(closed_marginal(demands, servers, size - 1, station), count, service.mean)[quantity]
+    return journeys

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from regensim.basics.arrays import Floats
 from regensim.exact.chains import birth_death_law
 from regensim.exact.laws import (
+    MOST_PLACES,
     ZERO,
     Law,
     Laws,
@@ -22,12 +23,10 @@ from regensim.exact.laws import (
     law_of,
     poisson_terms,
 )
+from regensim.exact.scope import keys_given
 from regensim.exact.transforms import Transform, invert, is_exponential, real_transform, smooth_transform
 from regensim.models.queue import Queue
-from regensim.variates.distributions import Distribution
-
-_MOST_PLACES = 2_000_000
-"""Beyond this capacity, listing the law of the number present would hold up a run."""
+from regensim.variates.distributions import Deterministic, Distribution
 
 
 class Demand(NamedTuple):
@@ -95,13 +94,18 @@ def mean_laws(rate: float, mean_service: float, servers: float, wait: float) -> 
 
 
 def queue_laws(queue: Queue) -> Laws:
-    """All that theory gives for this queue; nothing if it is overloaded."""
+    """All that theory gives for a GI/G/c queue served in order; nothing for another, or in overload."""
+    if keys_given(queue) - {"interarrival", "service", "servers", "waiting_room"}:
+        return {}
     rate, poisson = 1 / queue.interarrival.mean, is_exponential(queue.interarrival)
     if queue.servers == math.inf:
         laws = mean_laws(rate, queue.service.mean, math.inf, 0.0) | _never_waiting(queue)
-        if poisson and (offered := rate * queue.service.mean) < _MOST_PLACES:
+        if poisson and (offered := rate * queue.service.mean) < MOST_PLACES:
             laws["number"] = deferred(offered, lambda: discrete_law(*poisson_terms(offered)[::-1]))
         return laws
+    fixed = isinstance(queue.interarrival, Deterministic) and isinstance(queue.service, Deterministic)
+    if fixed and queue.load <= 1 and queue.waiting_room is None:
+        return _lossless(queue, 0.0) | _never_waiting(queue)
     if queue.waiting_room is not None:
         return _with_losses(queue, queue.waiting_room)
     if queue.load >= 1:
@@ -140,7 +144,7 @@ def _with_losses(queue: Queue, waiting_room: int) -> Laws:
     servers, service = int(queue.servers), queue.service
     laws = {} if waiting_room else _never_waiting(queue)
     solvable = is_exponential(queue.interarrival) and (is_exponential(service) or not waiting_room)
-    if not solvable or service.mean == 0 or servers + waiting_room > _MOST_PLACES:
+    if not solvable or service.mean == 0 or servers + waiting_room > MOST_PLACES:
         return laws
     present = _number_present(queue, servers + waiting_room)
     admitted = float(present[:-1].sum())

@@ -1,18 +1,29 @@
 """The traffic equations: how often each station of a network is visited, and by whom."""
 
+import math
 from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regensim.basics.arrays import Bools, Floats
-from regensim.basics.validation import normalised
+from regensim.basics.arrays import Floats
 from regensim.errors import UnstableModelError
-from regensim.models.network import EXIT, CustomerClass, Network, Routing, branches
+from regensim.exact.anchored import solve_anchored
+from regensim.exact.graphs import Graph
+from regensim.exact.restarts import restart_rates, restarted_moment
+from regensim.models.layout import Inflow, Place
+from regensim.models.network import Network, Station
 from regensim.variates.distributions import Distribution
+
+Visits = dict[Place, float]
+
+_DENSE_PLACES = 500
+"""Up to here a dense solution is quicker than loading the sparse solvers."""
 
 
 class Flow(NamedTuple):
@@ -22,22 +33,34 @@ class Flow(NamedTuple):
     rate: float
     service: Distribution
     priority: float
+    patience: Distribution | None = None
+    restart_rate: float = 0.0
+
+    def moment(self, order: int) -> float:
+        """Of the time that a visit is served for, counting the work that restarts are sure to waste."""
+        return restarted_moment(self.service, self.restart_rate, order)
 
 
 @dataclass(frozen=True)
 class Traffic:
-    """Visit rates if nobody is lost: per unit of time, or in a closed network per visit to `at`.
+    """Visit rates if nobody is lost, abandons or overflows.
 
-    Arrays follow `stations`, the names in sorted order. `flows[i]` lists who visits station i, and is
-    empty if nobody does. `links[i, j]` says whether customers go from i straight to j. `entries[k, i]`
-    is the share of arrival stream k that goes to i first. `class_rates` are the classes' arrival rates.
+    They are per unit of time, except that a lone population's are per visit to its `at`. A saturated source,
+    or a population among other customers, counts at the most that it could send if nothing held it up.
+
+    Arrays follow `stations`, the names in sorted order. `flows[i]` lists who visits station i, and is empty
+    if nobody does. `graph` links each station to those that customers go to next, by any rule.
+    `class_rates` are the rates at which the classes arrive, or start a trip.
     """
 
     stations: tuple[str, ...]
     flows: tuple[tuple[Flow, ...], ...]
-    links: Bools
-    entries: Floats
+    graph: Graph
     class_rates: dict[str | None, float]
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.stations)}
 
     @cached_property
     def rates(self) -> Floats:
@@ -46,7 +69,125 @@ class Traffic:
     @cached_property
     def work(self) -> Floats:
         """Visit rate times mean service time: in an open network, the mean number of busy servers."""
-        return np.array([sum((flow.rate * flow.service.mean for flow in flows), 0.0) for flows in self.flows])
+        return np.array([sum((flow.rate * flow.moment(1) for flow in flows), 0.0) for flows in self.flows])
+
+
+def working_servers(station: Station) -> float:
+    """How many servers are at work, on average, while there is work for all. The clock makes no odds then."""
+    failures = station.breakdowns
+    return station.all_servers / (1 + failures.repair.mean / failures.up.mean if failures else 1)
+
+
+def traffic_of(network: Network) -> Traffic | None:
+    """None where `next` leads nowhere, yet customers can abandon, be lost or deadlock.
+
+    Raises UnstableModelError if customers can get somewhere from which they never leave or return.
+    """
+    _require_way_out(network, by_any_rule=True)
+    try:
+        return solve_traffic(network)
+    except UnstableModelError:
+        return None
+
+
+def solve_traffic(network: Network) -> Traffic:
+    """Raises UnstableModelError if `next` can lead somewhere from which it never leads out or back."""
+    _require_way_out(network, by_any_rule=False)
+    rates: Visits = defaultdict(float)
+    class_rates: dict[str | None, float] = defaultdict(float)
+    entering = entry_rates(network, network.inflows)
+    for place, rate in entering.items():
+        class_rates[place[0] or None] += rate
+    rates.update(visit_rates(network, entering))
+    for name in network.populations:
+        class_rates[name or None], visits = _circulation(network, name)
+        rates.update(visits)
+
+    index = {name: position for position, name in enumerate(sorted(network.stations))}
+    stops, restarts = network.reached, restart_rates(network)
+    alike: list[dict[Flow, float]] = [defaultdict(float) for _ in index]
+    for place, stop in stops.items():
+        if rates[place] > 0:
+            priority = network.kinds[place[0]].priority
+            flow = Flow(place[0] or None, 0.0, stop.service, priority, stop.patience, restarts.get(place, 0))
+            alike[index[stop.station]][flow] += rates[place]
+    flows = tuple(tuple(flow._replace(rate=rate) for flow, rate in each.items()) for each in alike)
+    links = ((index[stop.station], index[stops[to].station]) for stop in stops.values() for to in stop.onward)
+    return Traffic(tuple(index), flows, Graph(len(index), links), dict(class_rates))
+
+
+def entry_rates(network: Network, inflows: Sequence[Inflow]) -> Visits:
+    """The rate from outside into each place. A saturated source just keeps its station's servers busy."""
+    rates: Visits = defaultdict(float)
+    for _, stream, entries in inflows:
+        rate = stream.rate
+        if stream.saturated:
+            fed = network.reached[next(iter(entries))].station
+            work = _work_by_station(network, visit_rates(network, entries))[fed]
+            rate = working_servers(network.stations[fed]) / work
+        for place, share in entries.items():
+            rates[place] += rate * share
+    return rates
+
+
+def visit_rates(network: Network, entering: Visits, ends: Collection[Place] = ()) -> Visits:
+    """The visits of those who enter at these rates and follow `next`, short of any place among the `ends`."""
+    places = list(entering)
+    index = {place: position for position, place in enumerate(places)}
+    onward: list[dict[int, float]] = []
+    for place in places:
+        onward.append({})
+        for target, chance in network.reached[place].next.items():
+            if target is not None and target not in ends:
+                if index.setdefault(target, len(places)) == len(places):
+                    places.append(target)
+                onward[-1][index[target]] = chance
+    return dict(zip(places, _sparse_visits(onward, dict(enumerate(entering.values()))).tolist(), strict=True))
+
+
+def _work_by_station(network: Network, visits: Visits) -> dict[str, float]:
+    work: dict[str, float] = defaultdict(float)
+    for place, rate in visits.items():
+        work[network.reached[place].station] += rate * network.reached[place].service.mean
+    return work
+
+
+def _circulation(network: Network, name: str) -> tuple[float, Visits]:
+    """A population's rate of trips, and its visits."""
+    population = network.populations[name]
+    home = (name, population.at)
+    visits = visit_rates(network, {home: 1.0}, {home})
+    work = _work_by_station(network, visits)
+    if (len(network.populations) == 1 and not network.inflows) or not any(work.values()):
+        return 1.0, visits
+    bottleneck = max(amount / working_servers(network.stations[at]) for at, amount in work.items())
+    trips = 1 / max(bottleneck, math.fsum(work.values()) / population.size)
+    return trips, {place: trips * rate for place, rate in visits.items()}
+
+
+def _require_way_out(network: Network, by_any_rule: bool) -> None:
+    stops = network.reached
+    index = {place: position for position, place in enumerate(stops)}
+    homes = [(name, population.at) for name, population in network.populations.items()]
+    entries = [place for inflow in network.inflows for place in inflow.entries]
+    links, ends = [], [index[home] for home in homes]
+    for place, stop in stops.items():
+        links += [(index[place], index[to]) for to in (stop.onward if by_any_rule else stop.next) if to]
+        fills = network.stations[stop.station].waiting_room is not None
+        sheds = (fills or (stop.patience and not stop.on_abandon)) and place[0] not in network.populations
+        if None in stop.next or (by_any_rule and sheds):
+            ends.append(index[place])
+    graph = Graph(len(stops), links)
+    used = graph.reach(graph.marks(index[place] for place in homes + entries))
+    if trapped := list(compress(stops, used & ~graph.reversed.reach(graph.marks(ends)))):
+        owner = trapped[0][0]
+        names = [stops[place].station for place in trapped if place[0] == owner]
+        listed = ", ".join(names[:6]) + (", ..." if len(names) > 6 else "")
+        population = network.populations.get(owner)
+        way_out = f"come back to {population.at}" if population else "leave the network"
+        raise UnstableModelError(
+            f"customers who reach {listed} can never {way_out}", ("stations", names[0], "next")
+        )
 
 
 def open_visits(routing: ArrayLike, entering: ArrayLike) -> Floats:
@@ -62,91 +203,21 @@ def closed_visits(routing: ArrayLike, reference: int) -> Floats:
     return open_visits(cut, np.eye(cut.shape[-1])[reference])
 
 
-def reachable(links: Bools, start: Bools) -> Bools:
-    """The stations in `start`, and all that can be reached from them."""
-    seen, frontier = start.copy(), start
-    while frontier.any():
-        frontier = links[frontier].any(axis=0) & ~seen
-        seen |= frontier
-    return seen
+def _sparse_visits(onward: Sequence[Mapping[int, float]], entering: Mapping[int, float]) -> Floats:
+    """`open_visits` for one network, with the entries that are not 0. Every place must have a way out."""
+    size, total = len(onward), sum(entering.values())
+    if not total:
+        return np.zeros(size)
+    # With the outside as one more place, the visits are a chain's stationary law.
+    rows = [{**row, size: max(1 - sum(row.values()), 0.0)} for row in onward]
+    rows.append({place: rate / total for place, rate in entering.items()})
+    origins = np.repeat(np.arange(size + 1), [len(row) for row in rows])
+    targets, shares = [to for row in rows for to in row], [share for row in rows for share in row.values()]
+    if size <= _DENSE_PLACES:
+        routing = np.zeros((size + 1, size + 1))
+        routing[origins, targets] = shares
+        return total * np.maximum(open_visits(routing[:size, :size], routing[size, :size]), 0)
+    from scipy.sparse import csr_array
 
-
-def solve_traffic(network: Network) -> Traffic:
-    """Raises UnstableModelError if customers can get somewhere from which they never leave or return."""
-    names = tuple(sorted(network.stations))
-    index = {name: position for position, name in enumerate(names)}
-    stream_rates = np.array([1 / stream.interarrival.mean for stream in network.arrivals])
-    total = float(stream_rates.sum()) if network.arrivals else 1.0
-    routing = np.array([_row(network.stations[name].next, index) for name in names])
-    first = np.array([_row(stream.to, index) for stream in network.arrivals]).reshape(-1, len(names))
-    links, entries = np.zeros(routing.shape, dtype=bool), np.zeros_like(first)
-    rates: list[dict[tuple[str | None, Distribution, float], float]] = [defaultdict(float) for _ in names]
-
-    def add(
-        station: int, name: str | None, kind: CustomerClass, rate: float, own: Distribution | None
-    ) -> None:
-        service = own or network.stations[names[station]].service
-        assert service is not None
-        rates[station][name, service, kind.priority] += rate
-
-    classes = _classes(network)
-    if any(not kind.route for kind, _ in classes.values()):
-        visits = _routed_visits(network, names, routing, stream_rates @ first)
-        links |= (routing > 0) & (visits > 0)[:, None]
-    for name, (kind, share) in classes.items():
-        if kind.route:
-            stops = [index[step.station] for step in kind.route]
-            links[stops[:-1], stops[1:]] = True
-            entries[:, stops[0]] += share
-            for stop, step in zip(stops, kind.route, strict=True):
-                add(stop, name, kind, share * total, step.service)
-        else:
-            entries += share * first
-            for stop in np.flatnonzero(visits).tolist():
-                add(stop, name, kind, share * float(visits[stop]), None)
-    flows = tuple(
-        tuple(Flow(name, rate, service, priority) for (name, service, priority), rate in visitors.items())
-        for visitors in rates
-    )
-    return Traffic(
-        names, flows, links, entries, {name: share * total for name, (_, share) in classes.items()}
-    )
-
-
-def _classes(network: Network) -> dict[str | None, tuple[CustomerClass, float]]:
-    """The classes that have customers, with their shares. A network without classes has one, None."""
-    if not network.classes:
-        return {None: (CustomerClass(share=1), 1.0)}
-    names = sorted(network.classes)
-    shares = normalised([network.classes[name].share for name in names], "the classes' shares").tolist()
-    return {name: (network.classes[name], share) for name, share in zip(names, shares, strict=True) if share}
-
-
-def _row(routing: Routing, index: dict[str, int]) -> Floats:
-    row = np.zeros(len(index))
-    for target, probability in branches(routing).items():
-        if target != EXIT:
-            row[index[target]] = probability
-    return row
-
-
-def _routed_visits(network: Network, names: tuple[str, ...], routing: Floats, entering: Floats) -> Floats:
-    """The visit rates if every customer follows the stations' `next`."""
-    if network.population is None:
-        start, way_out = entering > 0, "leave the network"
-        ends = np.array([EXIT in branches(network.stations[name].next) for name in names])
-    else:
-        start = ends = np.array(names) == network.population.at
-        way_out = f"come back to {network.population.at}"
-    used = reachable(routing > 0, start)
-    if trapped := [names[i] for i in np.flatnonzero(used & ~reachable(routing.T > 0, ends))]:
-        listed = ", ".join(trapped[:6]) + (", ..." if len(trapped) > 6 else "")
-        raise UnstableModelError(
-            f"customers who reach {listed} can never {way_out}", ("stations", trapped[0], "next")
-        )
-    visits, inner = np.zeros(len(names)), routing[np.ix_(used, used)]
-    if network.population is None:
-        visits[used] = open_visits(inner, entering[used])
-    else:
-        visits[used] = closed_visits(inner, int(np.argmax(start[used])))
-    return np.maximum(visits, 0)
+    visits = solve_anchored(csr_array((shares, (origins, targets)), shape=(size + 1, size + 1)), size).visits
+    return total * visits[:size] / visits[size]

@@ -8,12 +8,15 @@ import numpy as np
 from regensim.errors import RegensimError
 from regensim.exact.chains import stationary
 from regensim.exact.laws import Law, discrete_law
-from regensim.exact.network_laws import NetworkLaws, network_laws
-from regensim.exact.queues import queue_laws
+from regensim.exact.network_laws import network_laws
+from regensim.exact.scope import is_understood
 from regensim.models.chain import Chain
 from regensim.models.kinds import Model
-from regensim.models.measures import Measure
-from regensim.models.queue import Queue
+from regensim.models.measures import PER_CUSTOMER, Measure
+from regensim.models.network import as_network
+
+_LEAST_ATOM = 1e-9
+"""A smaller chance that a time has one exact value is the rounding of a continuous law."""
 
 
 def exact_values(model: Model, measures: Sequence[Measure]) -> list[float]:
@@ -31,9 +34,9 @@ def _laws(model: Model, measures: Sequence[Measure]) -> list[Law]:
         shares = stationary(model)
         reward = discrete_law(shares, model.reward)
         return [reward if measure.state is None else Law(shares[measure.state]) for measure in measures]
-    laws: NetworkLaws = {None: queue_laws(model)} if isinstance(model, Queue) else network_laws(model)
+    laws = network_laws(as_network(model)) if is_understood(model) else {}
     return [
-        laws.get(measure.station or measure.customer_class, {}).get(measure.quantity, Law())
+        laws.get((measure.customer_class, measure.station or measure.pool), {}).get(measure.quantity, Law())
         for measure in measures
     ]
 
@@ -42,5 +45,9 @@ def _statistic(law: Law, measure: Measure) -> float:
     if measure.statistic == "quantile":
         return law.quantile(measure.level)
     if measure.statistic == "probability":
-        return law.probability(measure.comparison, measure.level)
+        chance = law.probability(measure.comparison, measure.level)
+        is_atom = measure.comparison == "==" and measure.quantity in PER_CUSTOMER
+        return 0.0 if is_atom and chance < _LEAST_ATOM else chance
+    if measure.quantity == "service_level":  # Its law is of the time to a start, which for some never comes.
+        return law.probability("<=", measure.level)
     return law.mean

@@ -3,24 +3,28 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from regensim.errors import InputError, UnstableModelError
-from regensim.exact.traffic import Traffic, reachable
+from regensim.exact.overload import loads_settle, sure_overload
+from regensim.exact.tails import heavy_tailed_station
+from regensim.exact.traffic import Traffic, traffic_of, working_servers
 from regensim.kernels.network.records import NONE
 from regensim.kernels.network.wiring import Wiring
 from regensim.models.chain import Chain
 from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
-from regensim.models.network import Network, as_network
-from regensim.procedures.hazards import at_station, heavy_tailed_station, traffic_of
+from regensim.models.network import Network, Station, as_network
+from regensim.procedures.hazards import at_station
 from regensim.procedures.request import Request
 
-_FULL_LOAD = 1 - 1e-12
+_THIEVES = {"blocking": "blocking", "limits": "a limit", "pools": "a shared pool", "preemption": "preemption"}
+"""The behaviours that take capacity which the loads count on, as a refusal names them."""
 
 
 class StationLoad(NamedTuple):
-    """`load` is the work offered per server, losses ignored. It is NaN for a closed network."""
+    """`load` is the work offered per working server, if nobody is lost or gives up.
+
+    Populations add nothing to it, and it is NaN for a closed network. `servers` counts those of all copies.
+    """
 
     name: str
     servers: float
@@ -37,51 +41,111 @@ def check_model(model: Model, request: Request) -> list[StationLoad]:
     network = as_network(model)
     if request.method == "regenerative" and Wiring(network).anchor == NONE:
         raise InputError(
-            "the regenerative method needs an open model with at most one arrival stream that is not "
-            "exponential; use method: auto",
+            "the regenerative method needs an open model that starts afresh when it empties: at most one "
+            "arrival stream that is not exponential, and no other clock to remember; use method: auto",
             ("method",),
         )
     traffic = traffic_of(network)
     if traffic is None:
+        _require_no_backlog(model, network, None)
         stations = network.stations.items()
-        return [StationLoad(name, s.servers, s.service.mean, math.nan) for name, s in stations if s.service]
-    loads = {}
-    for name, rate, work in zip(traffic.stations, traffic.rates.tolist(), traffic.work.tolist(), strict=True):
-        servers = network.stations[name].servers
-        load = work / servers if network.arrivals else math.nan
-        loads[name] = StationLoad(name, servers, work / rate if rate else math.nan, load)
-    if network.arrivals:
-        _require_capacity(model, network, traffic, loads)
-    elif not traffic.work.any():
-        raise UnstableModelError("every service time is 0, so no time ever passes", ("stations",))
+        return [
+            StationLoad(name, s.all_servers, s.service.mean, math.nan) for name, s in stations if s.service
+        ]
+    loads = {name: _load(network, traffic, name) for name in network.stations}
+    _require_time_to_pass(network, traffic)
+    _require_capacity(model, network, traffic, loads)
     for measure in measures:
         if name := heavy_tailed_station(network, traffic, measure, 2):
+            station = network.stations[name]
+            times = "service" + " or repair" * bool(station.breakdowns)
+            restarts = ", with its restarts," * (station.preemption == "restart")
             raise UnstableModelError(
-                f"the mean {measure.name} is infinite: the service time{at_station(model, name)} has an "
-                "infinite variance; ask for a quantile or a probability",
+                f"the mean {measure.name} is infinite: the {times} time{at_station(model, name)}{restarts} "
+                "has an infinite variance; ask for a quantile or a probability",
                 _place(model, name, "service"),
             )
-    return [loads[name] for name in network.stations]
+    _require_no_backlog(model, network, traffic)
+    return list(loads.values())
+
+
+def _load(network: Network, traffic: Traffic, name: str) -> StationLoad:
+    station, flows = network.stations[name], traffic.flows[traffic.index[name]]
+    rate, work = sum(flow.rate for flow in flows), sum(flow.rate * flow.service.mean for flow in flows)
+    offered = sum(
+        flow.rate * flow.moment(1) for flow in flows if flow.customer_class not in network.populations
+    )
+    load = offered / working_servers(station) if network.inflows else math.nan
+    return StationLoad(name, station.all_servers, work / rate if rate else math.nan, load)
+
+
+def _require_time_to_pass(network: Network, traffic: Traffic) -> None:
+    timed = {flow.customer_class or "" for flows in traffic.flows for flow in flows if flow.service.mean}
+    for name in sorted(network.populations.keys() - timed):
+        whose, path = (f" of class {name}", ("classes", name)) if name else ("", ("stations",))
+        raise UnstableModelError(f"every service time{whose} is 0, so no time ever passes", path)
 
 
 def _require_capacity(
     model: Model, network: Network, traffic: Traffic, loads: dict[str, StationLoad]
 ) -> None:
-    """Refuse an overloaded station, unless customers may be lost before it or instead of waiting for it."""
-    stations = [network.stations[name] for name in traffic.stations]
-    finite = np.array([station.waiting_room is not None for station in stations])
-    blocks = np.array([station.when_full == "block" for station in stations])
-    sheds = finite & (~blocks | traffic.entries.any(axis=0))
-    thinned = reachable(traffic.links, sheds)
-    for index, name in enumerate(traffic.stations):
-        if loads[name].load >= _FULL_LOAD and not thinned[index]:
-            load = loads[name]
-            raise UnstableModelError(
-                f"station {name} is overloaded: its load is {load.load:.4g} (mean service time "
-                f"{load.mean_service:.4g} on {load.servers:g} server{'s' * (load.servers != 1)}), and with "
-                "a load of 1 or more the queue grows without end",
-                _place(model, name),
-            )
+    """Refuse a station or a pool that is overloaded by those who can neither be lost nor give up."""
+    overload = sure_overload(network, traffic) if network.inflows else None
+    if overload is None:
+        return
+    kind, name, load = overload
+    path: tuple[str, ...]
+    if kind == "pool":
+        detail, path = (
+            f"the work of the stations that use it, on {_count(network.pools[name], 'unit')}",
+            ("pools", name),
+        )
+    else:
+        detail, path = _load_detail(network.stations[name], loads[name], load), _place(model, name)
+    raise UnstableModelError(
+        f"{kind} {name} is overloaded: its load is {load:.4g} ({detail}), and with a load of 1 or more the "
+        "queue grows without end",
+        path,
+    )
+
+
+def _load_detail(station: Station, offered: StationLoad, sure_load: float) -> str:
+    details = {
+        f"mean service time {offered.mean_service:.4g} on {_count(offered.servers, 'server')}": True,
+        "less the time under repair": station.breakdowns,
+        "with the work that restarts waste": station.preemption == "restart",
+        "from those alone who are neither lost nor give up": not math.isclose(sure_load, offered.load),
+    }
+    return ", ".join(detail for detail, applies in details.items() if applies)
+
+
+def _count(number: float, noun: str) -> str:
+    return f"{number:g} {noun}{'s' * (number != 1)}"
+
+
+def _require_no_backlog(model: Model, network: Network, traffic: Traffic | None) -> None:
+    """Where the loads do not settle it, refuse a model whose queue a trial run proves to grow."""
+    if loads_settle(network, traffic) or network.behaviours - {
+        "limits",
+        "priorities",
+        "waiting_room",
+        "blocking",
+    }:
+        return
+    from regensim.procedures.capacity_trial import growing_backlog  # Late, since it loads the event loop.
+
+    if backlog := growing_backlog(network):
+        name = backlog.station
+        causes = " or ".join(
+            words for behaviour, words in _THIEVES.items() if behaviour in network.behaviours
+        )
+        subject, where = (f"station {name}", "there") if name else ("a limit", "at its gate")
+        reason = f"; the loads leave out the capacity that {causes} takes" if causes else ""
+        raise UnstableModelError(
+            f"{subject} is overloaded: in a trial run about {100 * backlog.share:.2g}% of all arrivals "
+            f"piled up {where}, so the queue grows without end{reason}",
+            _place(model, name) if name else ("limits",),
+        )
 
 
 def _place(model: Model, name: str, *keys: str) -> tuple[str, ...]:

@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass
 
+from regensim.exact.traffic import traffic_of
 from regensim.exact.values import exact_values
 from regensim.models.chain import Chain
 from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
 from regensim.models.network import as_network
 from regensim.procedures.admission import check_model
-from regensim.procedures.hazards import cautions, deadlock_note, service_skewness, traffic_of
+from regensim.procedures.hazards import cautions, deadlock_note, service_skewness
 from regensim.procedures.method import FEWEST_CYCLES
 from regensim.procedures.pilot import Pilot, run_pilot
 from regensim.procedures.request import Request

@@ -1,4 +1,5 @@
 import math
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -103,13 +104,26 @@ def test_traffic_by_station_and_class():
     assert sum(flow.rate for flow in traffic.flows[1] if flow.customer_class == "fixed") == pytest.approx(1)
 
 
-def test_traffic_of_a_thousand_stations():
+@pytest.mark.parametrize("size", [100, 3000])
+def test_traffic_of_a_long_ring(size):
     stations = {
-        f"s{i:04}": Station(service=UNIT, next={f"s{(i + 1) % 1000:04}": 0.999, "exit": 0.001})
-        for i in range(1000)
+        f"s{i:04}": Station(service=UNIT, next={f"s{(i + 1) % size:04}": 0.999, "exit": 0.001})
+        for i in range(size)
     }
     traffic = solve_traffic(Network(stations=stations, arrivals=[Arrivals(interarrival=UNIT, to="s0000")]))
-    assert traffic.rates == pytest.approx(0.999 ** np.arange(1000) / (1 - 0.999**1000))
+    assert traffic.rates == pytest.approx(0.999 ** np.arange(size) / (1 - 0.999**size))
+
+
+def test_traffic_of_many_stations_wired_at_random():
+    """Every station is as often a target as any other, so all have the same visits."""
+    size, rng = 3000, np.random.default_rng(0)
+    routing = [Counter(exit=0.1) for _ in range(size)]
+    for _ in range(3):
+        for shares, target in zip(routing, rng.permutation(size), strict=True):
+            shares[f"s{target}"] += 0.3
+    stations = {f"s{i}": Station(service=UNIT, next=shares) for i, shares in enumerate(routing)}
+    arrivals = Arrivals(interarrival=UNIT, to=dict.fromkeys(stations, 1 / size))
+    assert solve_traffic(Network(stations=stations, arrivals=[arrivals])).rates == pytest.approx(10 / size)
 
 
 @pytest.mark.parametrize(

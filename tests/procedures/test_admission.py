@@ -4,10 +4,11 @@ import pytest
 
 from regensim import Chain, InputError, Network, distribution
 from regensim.errors import UnstableModelError
+from regensim.exact.traffic import traffic_of
 from regensim.models.measures import parse_measures
 from regensim.network import Arrivals, Station
 from regensim.procedures.admission import check_model
-from regensim.procedures.hazards import deadlock_note, traffic_of
+from regensim.procedures.hazards import deadlock_note
 from regensim.procedures.request import Request
 from support.known_models import closed_network, exponential, open_network, queue
 

@@ -7,9 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regensim import Chain, Network, NoAnswerError, Queue, distribution, estimate_model
+from regensim import Chain, NoAnswerError, Queue, distribution, estimate_model
 from regensim.errors import InputError
-from regensim.network import Arrivals, Station
 from regensim.procedures import steady_state as run
 from regensim.procedures.request import Request
 from support.known_models import birth_death, closed_network, exponential, open_network, priorities, queue
@@ -172,16 +171,6 @@ def test_a_service_too_rare_to_be_met_keeps_the_interval_from_being_trusted():
     rare = distribution("hyperexponential", means=[1, 1e4], probabilities=[1 - 1e-7, 1e-7])
     found = estimate_model(queue(1, rare, servers=2), "wait", observations=1e5)["wait"]
     assert not found.trusted
-
-
-def test_a_queue_that_grows_behind_blocking_has_no_steady_state():
-    stations = {
-        "first": Station(service=exponential(1), next="second"),
-        "second": Station(service=exponential(1), waiting_room=0, when_full="block"),
-    }
-    line = Network(arrivals=[Arrivals(interarrival=exponential(1.3), to="first")], stations=stations)
-    found = estimate_model(line, ["sojourn", "throughput"], observations=2e5)
-    assert all("no steady state" in each.warning and not each.trusted for each in found.values())
 
 
 def test_the_order_in_which_jobs_run_changes_no_digit():
