@@ -231,14 +231,14 @@ def _interrupted(served: Served) -> Solved | None:
     failures = served.station.breakdowns
     if served.stream is None or not served.poisson or served.station.servers != 1:
         return None
-    if (failures and not is_exponential(failures.up)) or (served.stream.batched and len(served.flows) > 1):
+    if failures and not is_exponential(failures.up):
         return None
     down, spread = (failures.repair.moment(k) / failures.up.mean if failures else 0.0 for k in (1, 2))
     held = served.services * (1 + down)
     squares = np.array([flow.service.moment(2) for flow in served.flows]) * (1 + down) ** 2
     load, sizes = served.rate * served.average(held), served.stream.sizes
-    ahead_in_batch = (sizes.moment(2) / sizes.mean - 1) / 2
-    residual = served.rate * served.average(squares + served.services * spread) / 2 + ahead_in_batch * held[0]
+    ahead_in_batch = (sizes.moment(2) / sizes.mean - 1) / 2 * served.average(held)
+    residual = served.rate * served.average(squares + served.services * spread) / 2 + ahead_in_batch
     if failures and failures.clock == "always":
         residual += (1 - load) * spread / (1 + down) / 2
     waits = np.full(len(held), residual / (1 - load))
