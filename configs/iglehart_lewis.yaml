@@ -3,6 +3,10 @@
 # To run these experiments on a system of your own, copy this file, change a model and its labels, and
 # delete the `published` line: the printed numbers hold only for the models below.
 title: Iglehart and Lewis (1978), Regenerative Simulation with Internal Controls
+introduction: >-
+  A control $C$, read off the start of each cycle, moves with the cycle's error $Z$, so subtracting it
+  steadies the estimate. Look for a standard deviation cut to about 70%: half the variance, for almost no
+  work.
 published: iglehart_lewis
 seed: 1
 reruns: 20
@@ -62,25 +66,53 @@ studies:
     guesses: [8, 9]
     steps: [1, 2, 4]
 
+# What the tables call each label, value and statistic. Formulas go between dollars.
+names:
+  rho: $ρ$
+  mu: $μ$
+  estimator: form
+  corr_c_z: corr $(C, Z)$
+  corr_y_tau: corr $(Y, τ)$
+  corr_y_c: corr $(Y, C)$
+  mean: mean wait
+  std_error: SE
+  sd_ratio_pct: SD (%)
+  true_mean: true $E(W)$
+  r0: $r_0$
+  n0: $n_0$
+  state: return state
+  mean_cycle_length: $E(τ)$
+  variance_ratio: variance ratio
+  correlation: corr $(C, Z)$
+
 tables:
   1:
     title: Internally controlled estimates of the mean wait in an M/M/1 queue
     note: >-
-      sd_ratio_pct is the share of the plain estimator's standard deviation that remains. The rows carry the
-      service rate mu that gives the printed results; the paper's own column for it is garbled.
+      The ratio is plain, or has the control $C$ on its top or its bottom. A cycle has $τ$ customers, whose waits add up to
+      $Y$, and $Z = Y - E(W)τ$. SD (%) is the share of the plain standard deviation that remains. The
+      paper's column for the service rate $μ$ is garbled; these rates give its results.
     studies: [half_load, heavy_load]
     rows: [rho, mu, estimator]
     columns: [corr_c_z, corr_y_tau, corr_y_c, [mean, std_error], variance, sd_ratio_pct, true_mean]
+    show: {groups: [rho, mu]}
   2:
     title: Variance ratio and correlation of the control, for the random walk
-    note: The paper heads the last column n0 = 5, but its entries are those of n0 = 4.
+    note: >-
+      The control $C$ sums the state less a guess $r_0$ over a cycle's first $n_0 + 1$ states, and $E(τ)$ is the
+      mean length of a cycle. The paper heads the last columns $n_0 = 5$, but its entries are those of $n_0 = 4$.
     studies: [random_walk]
     rows: [r0, state]
     across: [n0]
     columns: [mean_cycle_length, [variance_ratio, correlation]]
+    show: {groups: r0}
   3:
-    title: Variance ratio and correlation of the control, for the (s,S) inventory
+    title: Variance ratio and correlation of the control, for the $(s, S)$ inventory
+    note: >-
+      The control $C$ sums the stock less a guess $r_0$ over a cycle's first $n_0 + 1$ states, and $E(τ)$ is the
+      mean length of a cycle.
     studies: [inventory]
     rows: [r0, state]
     across: [n0]
     columns: [mean_cycle_length, [variance_ratio, correlation]]
+    show: {groups: r0}

@@ -3,6 +3,10 @@
 # To run these experiments on a system of your own, copy this file, change a model, and delete the
 # `published` line: the printed numbers hold only for the models below.
 title: Kim, state transformations for regenerative sampling
+introduction: >-
+  Where a system seldom empties, any value within $ε$ of a chosen level is recorded as that level, and starts
+  a cycle. Look for the bias that a wide trap brings ($ε = 3$ in Table 1), and for single-run intervals in the
+  job shop that cover far less often than 95%.
 published: kim
 seed: 1
 reruns: 20
@@ -64,14 +68,34 @@ studies:
     warm_up: 10000
     trace: {sojourn: 1, planers.utilization: 2}
 
+# What the tables call each label, value and statistic. Formulas go between dollars.
+names:
+  epsilon: $ε$
+  customers=1000: 1,000
+  method=classical: classical
+  method=partial: partial discretization
+  method=batch_means: Batch means
+  method=trapping: Trapping
+  length: run length
+  truncation: minutes dropped
+  station: machines
+  class: job type
+  mean: mean time
+  lower: lower limit
+  upper: upper limit
+  half_width: half-width
+  measure=sojourn: time in the shop
+  measure=planers.utilization: utilization of the planers
+
 tables:
   1:
     title: 90% interval for the mean wait in an M/M/1 queue, from 100 runs
-    note: half_width is 1.645 standard deviations of one run's estimate. The true mean is 3.2.
+    note: A half-width is 1.645 standard deviations of one run's estimate. The true mean is 3.2.
     studies: [single_server]
     rows: [customers]
     across: [method, epsilon]
     columns: [[mean, half_width]]
+    names: {mean: mean wait}
   2:
     title: Percentage of the 100 runs whose own 90% interval covers the true mean
     studies: [single_server]
@@ -84,6 +108,7 @@ tables:
     inputs: true
     rows: [station]
     columns: [servers]
+    names: {servers: number}
   4:
     title: The three types of job, with their routes and mean operation times in minutes
     studies: [job_shop]
@@ -91,6 +116,7 @@ tables:
     where: {station: [casting, lathes, planers, drills, shapers, polishers]}
     rows: [class, step, station]
     columns: [share, mean]
+    names: {share: share of jobs}
   5:
     title: 95% interval for the mean time in the job shop, by batch means from one run of 70,000 minutes
     studies: [job_shop]
@@ -103,18 +129,21 @@ tables:
     where: {method: trapping, runs: one, length: 10000}
     rows: [length, epsilon]
     columns: [mean, lower, upper, half_width, cycles]
+    show: {rows: epsilon}
   7:
     title: 95% interval by trapping, from one run of 50,000 minutes
     studies: [job_shop]
     where: {method: trapping, runs: one, length: 50000}
     rows: [length, epsilon]
     columns: [mean, lower, upper, half_width, cycles]
+    show: {rows: epsilon}
   8:
     title: 95% interval by trapping, from one run of 100,000 minutes
     studies: [job_shop]
     where: {method: trapping, runs: one, length: 100000}
     rows: [length, epsilon]
     columns: [mean, lower, upper, half_width, cycles]
+    show: {rows: epsilon}
   9:
     title: 95% interval from the plain averages of 100 runs
     studies: [job_shop]
@@ -127,21 +156,26 @@ tables:
     where: {method: trapping, runs: all, length: 10000}
     rows: [length, epsilon]
     columns: [mean, lower, upper, half_width]
+    show: {rows: epsilon}
   11:
     title: 95% interval from the trapping estimates of 100 runs of 50,000 minutes
     studies: [job_shop]
     where: {method: trapping, runs: all, length: 50000}
     rows: [length, epsilon]
     columns: [mean, lower, upper, half_width]
+    show: {rows: epsilon}
   12:
     title: 95% interval from the trapping estimates of 100 runs of 100,000 minutes
     studies: [job_shop]
     where: {method: trapping, runs: all, length: 100000}
     rows: [length, epsilon]
     columns: [mean, lower, upper, half_width]
+    show: {rows: epsilon}
   coverage:
-    title: Percentage of the single-run 95% intervals of Tables 5-8 that cover the steady-state mean
-    note: That mean is long_run_mean, which pools the jobs that leave after 10,000 minutes in every run.
+    title: Percentage of the single-run 95% intervals of Tables 5 to 8 that cover the steady-state mean
+    note: The long-run mean stands for that mean, and counts the jobs that leave after 10,000 minutes.
     studies: [job_shop]
     rows: [method, length, epsilon, truncation]
     columns: [coverage_pct, long_run_mean]
+    show: {groups: method}
+    names: {long_run_mean: long-run mean}

@@ -1,6 +1,7 @@
 """The terminal: results on stdout, everything else on stderr, and users' text never more than text."""
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -8,6 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from regensim_experiments.sheets.escaping import visible
+from regensim_experiments.sheets.notation import as_ascii, as_unicode
 
 
 class _Console(Console):
@@ -22,6 +24,11 @@ err = _Console(markup=False, emoji=False, highlight=False, stderr=True)
 def text(content: object, style: str = "") -> Text:
     """Text that can neither be read as markup nor send the terminal a command."""
     return Text(visible(str(content)), style)
+
+
+def spelling(console: Console) -> Callable[[str], str]:
+    """What writes symbols and formulas so that this console can show them."""
+    return as_ascii if console.options.ascii_only else as_unicode
 
 
 def note(message: str) -> None:

@@ -25,6 +25,9 @@ reruns_option = click.option(
 table_option = click.option(
     "--table", "tables", multiple=True, metavar="ID", help="Only this table of a paper. Can be repeated."
 )
+ours_option = click.option(
+    "--ours", "ours_alone", is_flag=True, help="Show a paper's tables without the printed numbers."
+)
 set_option = click.option(
     "--set",
     "settings",

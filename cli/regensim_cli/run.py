@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 @shared.jobs_option
 @shared.reruns_option
 @shared.table_option
+@shared.ours_option
 @shared.set_option
 @shared.json_option
 @click.option(
@@ -35,6 +36,7 @@ def run(
     jobs: int | None,
     reruns: int | None,
     tables: Sequence[str],
+    ours_alone: bool,
     settings: Sequence[str],
     as_json: bool,
     resume: bool,
@@ -55,7 +57,7 @@ def run(
     )
     trusted = True
     if document.is_paper:
-        _run_paper(document, options, reruns, tables, as_json)
+        _run_paper(document, options, reruns, tables, as_json, ours_alone)
     else:
         refuse_paper_options(document, reruns, tables)
         trusted = _run_model(document, options, as_json)
@@ -87,7 +89,12 @@ def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bo
 
 
 def _run_paper(
-    document: "Document", options: "RunOptions", reruns: int | None, tables: Sequence[str], as_json: bool
+    document: "Document",
+    options: "RunOptions",
+    reruns: int | None,
+    tables: Sequence[str],
+    as_json: bool,
+    ours_alone: bool,
 ) -> None:
     from regensim_cli.console import print_json
     from regensim_cli.papers import show_paper
@@ -99,4 +106,4 @@ def _run_paper(
     if as_json:
         print_json(result.table.records())
     else:
-        show_paper(result)
+        show_paper(result, ours_alone=ours_alone)

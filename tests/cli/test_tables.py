@@ -6,31 +6,45 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
+from rich.cells import cell_len
 from rich.console import Console
 
 from regensim.estimators.estimate import Estimate
 from regensim_cli.tables import show_sheet
 from regensim_experiments.papers.files import load_paper
 from regensim_experiments.sheets.estimates import Reading, estimate_sheets
-from regensim_experiments.sheets.papers import paper_sheet
+from regensim_experiments.sheets.papers import paper_sheets
 
 PAPERS = sorted(path.parent for path in (Path(__file__).parents[2] / "results").glob("*/tables.json"))
 
 
-def shown(sheet, width):
-    console = Console(file=io.StringIO(), width=width)
+def shown(sheet, width, encoding="utf-8"):
+    console = Console(file=io.TextIOWrapper(io.BytesIO(), encoding), width=width)
     show_sheet(sheet, console)
-    assert max(map(len, console.file.getvalue().splitlines())) <= width
-    return console.file.getvalue()
+    console.file.seek(0)
+    text = console.file.read()
+    assert max(map(cell_len, text.splitlines())) <= width
+    return text
 
 
-@pytest.mark.parametrize("width", [60, 80])
+def numbers(text):
+    return Counter(re.findall(r"-?[0-9.]+", text))
+
+
+@pytest.mark.parametrize(("width", "encoding"), [(50, "utf-8"), (80, "ascii"), (80, "utf-8")])
 @pytest.mark.parametrize("folder", PAPERS, ids=lambda folder: folder.name)
-def test_every_number_of_a_paper_is_shown_whole(folder, width):
-    for table in load_paper(folder).tables:
-        sheet = paper_sheet(table, is_addition=False)
-        numbers = Counter(cell.text for row in sheet.rows for cell in row.cells[sheet.stub :] if cell.text)
-        assert numbers <= Counter(re.split(r"[\s(]+", shown(sheet, width))), table.id
+def test_every_number_of_a_paper_is_shown_whole(folder, width, encoding):
+    for sheet in paper_sheets(load_paper(folder)):
+        values = " ".join(cell.text for row in sheet.rows for cell in row.cells[sheet.stub :])
+        assert numbers(values) <= numbers(shown(sheet, width, encoding)), sheet.name
+
+
+@pytest.mark.parametrize("folder", PAPERS, ids=lambda folder: folder.name)
+def test_each_table_of_a_paper_is_in_one_piece_at_80_columns_and_shows_no_code(folder):
+    for sheet in paper_sheets(load_paper(folder)):
+        text = shown(sheet, 80)
+        assert len(re.findall("^─+$", text, re.MULTILINE)) == 1, text
+        assert not re.search(r"[_${}]|\b(rho|mu|tau|lambda|epsilon|pct|mse|sd|mva|mm1)\b", text), text
 
 
 @pytest.mark.parametrize(("width", "interval"), [(80, "9.50 to 10.50"), (30, "+/-0.50")])

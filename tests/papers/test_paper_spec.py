@@ -176,7 +176,7 @@ def test_the_folder_holds_the_tables_the_figures_and_a_spec_that_runs_again(spec
     assert load_paper(tmp_path / "out").model_dump_json() == result.model_dump_json()
     assert (
         ",".join(read_table(tmp_path / "out/cells.csv").columns)
-        == "table,row,column,value,sd,reruns,printed,verdict"
+        == "table,row,column,value,sd,reruns,printed,verdict,weak,mean"
     )
     figure = read_table(tmp_path / "out/figure_first.csv")
     assert figure.columns[0] == "study"
@@ -188,7 +188,7 @@ def test_the_folder_holds_the_tables_the_figures_and_a_spec_that_runs_again(spec
 
 def test_a_damaged_or_later_tables_file_is_refused(tmp_path):
     (tmp_path / "tables.json").write_text(
-        '{"format_version": 2, "name": "a", "title": "a", "seed": 1, "tables": []}'
+        '{"format_version": 3, "name": "a", "title": "a", "seed": 1, "tables": []}'
     )
     with pytest.raises(InputError, match="later version"):
         load_paper(tmp_path)
@@ -250,7 +250,20 @@ def test_the_summary_tallies_by_paper_and_table_and_keeps_titles_as_text(spec, t
     run_edited("iglehart_lewis", "studies.random_walk.guesses=[2]", tables=["2", "3"], out=tmp_path / "il")
     run_edited(spec, "title=a|b <c>", tables=["loads"], out=tmp_path / "mine")
     lines = summary(tmp_path).splitlines()
-    assert "| [il](il/) | 105 | 105 | 0 | 0 | 0 | 0 |" in lines
-    assert "| **all** | 105 | 105 | 0 | 0 | 0 | 4 |" in lines
-    assert "| [loads](mine/table_loads.csv) Loads (added) | 0 | 0 | 0 | 0 | 0 | 4 |" in lines
+    assert "| [il](il/) | 105 | 105 | 0 | 0 | 0 | 0 | 0 |" in lines
+    assert "| **all** | 105 | 105 | 0 | 0 | 0 | 0 | 4 |" in lines
+    assert "| [loads](mine/table_loads.csv) Loads (added) | 0 | 0 | 0 | 0 | 0 | 0 | 4 |" in lines
     assert r"## a\|b \<c\>" in lines
+
+
+@pytest.mark.parametrize(
+    ("paper", "setting", "message"),
+    [
+        ("kim", "single_server.model.patience={dist: exponential, mean: 5}", "needs patient customers"),
+        ("irish", "open.model.stations.1.discipline=lcfs", "analytical model has no lcfs"),
+        ("irish", "solved.model.stations.2.discipline=lcfs", "analytical model has no lcfs"),
+    ],
+)
+def test_a_study_refuses_a_behaviour_that_its_formulas_would_ignore(paper, setting, message):
+    with pytest.raises(InputError, match=message):
+        run_edited(paper, f"studies.{setting}", reruns=1)

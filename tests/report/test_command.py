@@ -61,9 +61,9 @@ def test_a_long_table_is_cut_on_the_page_but_saved_whole(results, monkeypatch):
     monkeypatch.setattr(page, "MOST_ROWS", 3)
     command("report", results / "paper", "--save", "markdown")
     read = Page(Path("report.html").read_text(encoding="utf-8"))
-    assert "the first 3 of 20 rows" in read.text
-    assert [tag for tag, _ in read.tags].count("tr") == 3 + 3
-    assert Path("report_files/paper/table_2.md").read_text().count("\n|") == 2 + 20
+    assert "the first 3 of 15 rows" in read.text
+    assert [tag for tag, _ in read.tags].count("tr") == 2 + 1 + 3
+    assert Path("report_files/paper/table_2.md").read_text().count("\n|") == 2 + 2 + 15
 
 
 def replacing(old, new):
@@ -95,7 +95,7 @@ def truncate(path):
         ("sweep/estimates.csv", replacing("lower", "low"), "no column lower"),
         ("sweep/convergence.csv", Path.unlink, "cannot read sweep/convergence.csv"),
         ("data/series.csv", replacing("\nold,", "\nother,"), "data is damaged"),
-        ("paper/tables.json", setting("format_version", 2), "later version"),
+        ("paper/tables.json", setting("format_version", 3), "later version"),
         ("paper/tables.json", replacing('"printed": "8"', '"printed": "eight"'), "paper is damaged"),
     ],
 )

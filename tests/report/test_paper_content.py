@@ -13,6 +13,7 @@ from regensim_experiments.papers.shapes import MEAN, VARIANCE
 from regensim_experiments.papers.study import Cell
 from regensim_experiments.report.overview import distance
 from regensim_experiments.report.study_charts import study_charts
+from regensim_experiments.sheets.wording import Wording
 from regensim_experiments.store.csv_files import Table
 from support.papers import run_edited
 from support.reports import blocks, curves, drawn
@@ -22,14 +23,14 @@ def texts(sheet):
     return [[cell.text for cell in row.cells] for row in sheet.rows]
 
 
-def test_a_wide_table_is_continued_without_loss_and_without_parting_a_pair(results):
+def test_a_wide_table_is_continued_without_loss(results):
     sheet = blocks(results / "paper")["table_2"]
     parts = sheet.parts(40)
     assert len(parts) > 1
-    assert [column for part in parts for column in part.columns[2:]] == sheet.columns[2:]
-    assert {part.columns[2].kind for part in parts} == {"number"}
-    values = sorted(text for row in texts(sheet) for text in row[2:] if text)
-    assert sorted(text for part in parts for row in texts(part) for text in row[2:] if text) == values
+    assert [column for part in parts for column in part.columns[1:]] == sheet.columns[1:]
+    assert {part.columns[1].kind for part in parts} == {"number"}
+    values = sorted(text for row in texts(sheet) for text in row[1:] if text)
+    assert sorted(text for part in parts for row in texts(part) for text in row[1:] if text) == values
     assert sheet.parts(200) == [sheet]
 
 
@@ -48,12 +49,12 @@ def test_a_cell_is_drawn_inside_the_band_just_when_it_agrees(number, decimals, s
 def test_the_overview_has_a_mark_for_every_judged_cell(results):
     (axes,) = drawn(blocks(results / "paper")["overview"])
     judged = [entry for entry in load_paper(results / "paper").entries.values() if entry.verdict]
-    assert len(curves(axes)["agrees"]) == len(judged) == 35
+    assert len(curves(axes)["agrees"]) + len(curves(axes)["agrees weakly"]) == len(judged) == 35
 
 
 def charts_of(folder, kind, columns, rows):
     (folder / f"figure_{kind}.csv").write_text(Table(columns.split(), rows).to_csv())
-    return list(study_charts(folder, [f"figure_{kind}.csv"]))
+    return list(study_charts(folder, [f"figure_{kind}.csv"], Wording({})))
 
 
 def test_intervals_are_counted_against_the_truth_and_share_a_scale(tmp_path):
@@ -67,7 +68,7 @@ def test_intervals_are_counted_against_the_truth_and_share_a_scale(tmp_path):
         tmp_path, "intervals", "rho figure estimator experiment estimate lower upper truth", rows
     )
     plain, biased = drawn(first)
-    assert (first.label, "rho = 0.50" in first.caption) == ("Figure 4.10", True)
+    assert (first.label, "\N{GREEK SMALL LETTER RHO} = 0.50" in first.caption) == ("Figure 4.10", True)
     assert [panel.title for panel in first.panels] == [
         "Figure 4.10. plain: 3 of 4 cover",
         "biased: 1 of 4 cover",

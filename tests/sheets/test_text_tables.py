@@ -25,7 +25,7 @@ def sheet_of(text, rows=1, columns=1):
     return Sheet(
         name="t",
         title=f"a{text}a",
-        columns=[Column((text, text), "label"), *[Column((text, f"{text}\nb"), "number")] * columns],
+        columns=[Column((text, text), "label"), *[Column((text, f"{text} b"), "number")] * columns],
         rows=[Row([Cell(text), *[Cell("-1.5", "a")] * columns])] * rows,
         remarks=[text],
         footnotes={text: "a"},

@@ -39,15 +39,18 @@ def read_baseline(folder: Path, name: str) -> Baseline:
     if (folder / name).is_dir() or not (folder / CELLS_FILE).exists():
         folder /= name
     needed = ("table", "row", "column", "value", "sd", "reruns")
-    records = read_table(folder / CELLS_FILE, numbers=needed[3:])
+    records = read_table(folder / CELLS_FILE, numbers=(*needed[3:], "mean"))
     if absent := [column for column in needed if column not in records.columns]:
         raise InputError(f"{folder / CELLS_FILE} is not a paper's cells: it has no column {absent[0]}")
     rows = ([row[records.columns.index(column)] for column in needed] for row in records.rows)
     stored = load_paper(folder).entries if (folder / TABLES_FILE).exists() else {}
     cells = {}
-    for table, row, column, value, sd, reruns in rows:
+    means = (record.get("mean") for record in records.records())
+    for (table, row, column, value, sd, reruns), mean in zip(rows, means, strict=True):
         entry = stored.get((table, row, column))
-        cells[table, row, column] = Earlier(value, sd, reruns, entry.pooled if entry else 1)
+        cells[table, row, column] = Earlier(
+            value if mean is None else mean, sd, reruns, entry.pooled if entry else 1
+        )
     if any(cell.reruns == 1 for cell in cells.values()):
         raise InputError(f"{folder} comes from a single rerun, so its values have no standard errors")
     return Baseline(folder, cells)
@@ -55,7 +58,7 @@ def read_baseline(folder: Path, name: str) -> Baseline:
 
 def departures(result: PaperResult, baseline: Baseline, *, every_table: bool = True) -> list[Departure]:
     """Every cell counts, flagged ones included. By chance alone, about 1 seed in 100 has a departure."""
-    ours = result.entries
+    ours = {cell: _as_mean(entry) for cell, entry in result.entries.items()}
     miss = FALSE_ALARM / max(1, sum(cell.reruns > 0 for cell in baseline.cells.values()))
     found = []
     for cell, entry in ours.items():
@@ -69,6 +72,11 @@ def departures(result: PaperResult, baseline: Baseline, *, every_table: bool = T
     tables = {table.id for table in result.computed}
     lost = (cell for cell in baseline.cells if cell not in ours and (every_table or cell[0] in tables))
     return found + [Departure(cell, "no longer computed") for cell in lost]
+
+
+def _as_mean(entry: Entry) -> Entry:
+    """Welch's test is one of means, also where the table shows a median."""
+    return entry.model_copy(update={"value": entry.mean, "mean": math.nan}) if entry.is_median else entry
 
 
 def _same(entry: Entry, earlier: Earlier, allowed: float) -> bool:

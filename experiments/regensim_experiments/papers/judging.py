@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim_experiments.papers.published import Printed
+from regensim_experiments.papers.published import Printed, rounding_allowance
 from regensim_experiments.papers.result import Verdict
 from regensim_experiments.papers.study import Cell
 
@@ -32,11 +32,6 @@ def miss_per_cell(paper: Iterable[Printed]) -> float:
     It counts the whole paper, so running some of the tables changes no verdict.
     """
     return FALSE_ALARM / max(1, sum(cell.simulated and not cell.flagged for cell in paper))
-
-
-def rounding_allowance(*, simulated: bool) -> float:
-    """How far a printed number may lie from the band, in units of its last digit."""
-    return 0.5 if simulated else 1 + 1e-9
 
 
 def judge(cell: Cell, printed: Printed, miss: float, beside: Mapping[str, float]) -> Judgement:

@@ -39,8 +39,18 @@ class Printed:
         """The values that lie within this many units of the last printed digit."""
         if self.at_most is not None:
             return -inf, self.at_most
-        slack = units * 10.0 ** int(Decimal(self.text).as_tuple().exponent)
+        slack = units * last_digit(self.text)
         return float(self.text) - slack, float(self.text) + slack
+
+
+def rounding_allowance(*, simulated: bool) -> float:
+    """How far a printed number may lie from the band, in units of its last digit."""
+    return 0.5 if simulated else 1 + 1e-9
+
+
+def last_digit(number: str) -> float:
+    """What one unit of it is worth."""
+    return 10.0 ** int(Decimal(number).as_tuple().exponent)
 
 
 def paper_names() -> list[str]:

@@ -1,18 +1,15 @@
 """A paper's finished tables: all that the terminal, the result files and a report are made from."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Literal
+from collections.abc import Mapping
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from regensim_experiments.papers.published import CellKey
+from regensim_experiments.papers.published import CellKey, last_digit, rounding_allowance
 from regensim_experiments.store.csv_files import Table
 
 Verdict = Literal["agrees", "misprint", "unexplained", "fail", ""]
-
-VERDICTS = ("agrees", "misprint", "unexplained", "fail")
 
 _CELL_FIELDS = ("value", "sd", "reruns", "printed", "verdict")
 
@@ -30,6 +27,7 @@ class Entry(_Record):
 
     `lower` and `upper` bound the printed values that would agree, rounding aside; they are NaN where
     nothing is judged. `pooled` is the number of reruns whose mean makes up one of the paper's figures.
+    Where `value` is the median of the reruns, `mean` is their mean and `median_error` its own standard error.
     """
 
     labels: dict[str, str]
@@ -43,15 +41,42 @@ class Entry(_Record):
     lower: float = math.nan
     upper: float = math.nan
     note: str = ""
+    mean: float = math.nan
+    median_error: float = math.nan
 
     @property
     def row(self) -> str:
         return row_name(self.labels)
 
     @property
+    def is_median(self) -> bool:
+        return not math.isnan(self.mean)
+
+    @property
     def std_error(self) -> float:
         """The standard error of `value`."""
+        if self.is_median:
+            return self.median_error
         return self.sd * math.sqrt(self.pooled / self.reruns) if self.reruns else 0.0
+
+    @property
+    def is_weak(self) -> bool:
+        """Whether it agrees, but twice or half our value would have agreed too."""
+        if self.verdict != "agrees" or not self.value:
+            return False
+        slack = (
+            rounding_allowance(simulated=self.reruns > 0) * last_digit(self.printed) if self.printed else 0
+        )
+        return any(self.lower - slack <= self.value * factor <= self.upper + slack for factor in (0.5, 2))
+
+
+class Look(_Record):
+    """A table's layout for the eye, where that differs from its CSV file's. `groups` head blocks of rows."""
+
+    groups: list[str]
+    rows: list[str]
+    across: list[str]
+    columns: list[list[str]]
 
 
 class PaperTable(_Record):
@@ -70,15 +95,28 @@ class PaperTable(_Record):
     order: dict[str, list[str]] = {}
     entries: list[Entry]
     missing: list[str] = []
+    names: dict[str, str] = {}
+    show: Look | None = None
+
+    def as_shown(self) -> Self:
+        if (look := self.show) is None:
+            return self
+        layout = {"rows": look.groups + look.rows, "across": look.across, "columns": look.columns}
+        return self.model_copy(update=layout)
 
 
 class PaperResult(_Record):
-    """It is stored as tables.json, without the fields that hold their defaults."""
+    """It is stored as tables.json, without the fields that hold their defaults.
 
-    format_version: Literal[1]
+    Version 2 added medians, `introduction`, `names` and `show`, so version 1 reads as a case of it.
+    """
+
+    format_version: Literal[1, 2]
     name: str
     title: str
     seed: int
+    introduction: str = ""
+    names: dict[str, str] = {}
     tables: list[PaperTable]
 
     @property
@@ -94,26 +132,12 @@ class PaperResult(_Record):
     def table(self) -> Table:
         """cells.csv."""
         rows = [
-            [*key, *(getattr(entry, name) for name in _CELL_FIELDS)] for key, entry in self.entries.items()
+            [*key, *(getattr(entry, name) for name in _CELL_FIELDS), int(entry.is_weak), entry.mean]
+            for key, entry in self.entries.items()
         ]
-        return Table(("table", "row", "column", *_CELL_FIELDS), rows)
+        return Table(("table", "row", "column", *_CELL_FIELDS, "weak", "mean"), rows)
 
     @property
     def failed(self) -> bool:
-        return any(table.missing for table in self.tables) or count_verdicts(self.tables)["fail"] > 0
-
-
-def count_verdicts(tables: Iterable[PaperTable]) -> Counter[str]:
-    """How many cells have each verdict, the empty one included. Inputs are not cells."""
-    return Counter(entry.verdict for table in tables if table.role != "inputs" for entry in table.entries)
-
-
-def tally(result: PaperResult) -> str:
-    """The verdicts on one line."""
-    counts = count_verdicts(result.tables)
-    parts = [f"{counts[verdict]} {verdict}" for verdict in VERDICTS] if counts.total() > counts[""] else []
-    if counts[""]:
-        parts.append(f"{counts['']} not judged")
-    if missing := sum(len(table.missing) for table in result.tables):
-        parts.append(f"{missing} printed but not computed")
-    return f"{result.name}: {counts.total()} cells" + (f": {', '.join(parts)}" if parts else "")
+        fails = any(entry.verdict == "fail" for entry in self.entries.values())
+        return fails or any(table.missing for table in self.tables)

@@ -53,8 +53,15 @@ def _judge(plan: Plan, cells: Mapping[Case, list[Cell]]) -> PaperResult:
         tabulate(name, spec.tables[name], table_cells(plan, name, cells), paper, judged=not document.changed)
         for name in plan.tables
     ]
-    title = spec.title or document.name
-    return PaperResult(format_version=1, name=document.name, title=title, seed=spec.seed, tables=tables)
+    return PaperResult(
+        format_version=2,
+        name=document.name,
+        title=spec.title or document.name,
+        seed=spec.seed,
+        introduction=spec.introduction or "",
+        names=spec.names,
+        tables=tables,
+    )
 
 
 def run_cases(plan: Plan, mapper: JobMapper) -> tuple[dict[Case, list[Cell]], Figures]:

@@ -111,6 +111,11 @@ class Studentised:
         return float(np.median(reruns) - reach), float(np.median(reruns) + reach)
 
 
+def lacks_moments(shape: Shape) -> bool:
+    """Then the mean of the reruns never settles, and their median stands for the statistic."""
+    return isinstance(shape, Studentised) or (isinstance(shape, Skewed) and shape.most < 0)
+
+
 MEAN = Normal()
 POSITIVE = Skewed(1)
 """The mean of a few skewed terms, or a count: from normal to lognormal."""

@@ -24,6 +24,23 @@ class ColumnSpec(Section):
     times: Number = Field(default=1, gt=0)
 
 
+class ShowSpec(Section):
+    """Another layout for the terminal and the report. The CSV file keeps the table's own."""
+
+    groups: OneOrMany[Name] = Field([], description="Labels whose values head blocks of rows.")
+    rows: OneOrMany[Name] | None = Field(None, description="Default: the table's that are not placed here.")
+    across: OneOrMany[Name] | None = Field(None, description="Default: the table's that are not placed here.")
+    columns: list[OneOrMany[Name]] | None = Field(None, description="The table's statistics, rearranged.")
+
+    @model_validator(mode="after")
+    def _check_repeats(self) -> Self:
+        labels = [*self.groups, *(self.rows or ()), *(self.across or ())]
+        for names in (labels, [name for stack in self.columns or () for name in stack]):
+            for name in (name for name in names if names.count(name) > 1):
+                raise InputError(f"{name} may stand only once")
+        return self
+
+
 class TableSpec(Section):
     """Which cells a table shows, and where."""
 
@@ -37,6 +54,8 @@ class TableSpec(Section):
     columns: list[OneOrMany[Name]] = Field(min_length=1, description="Statistics; an inner list is stacked.")
     define: dict[Name, ColumnSpec] = Field({}, description="Columns that rename or rescale a statistic.")
     key: OneOrMany[Name] | None = Field(None, description="The order of the labels in a row's name.")
+    names: dict[Name, Name] = Field({}, description="As the spec's `names`, for this table alone.")
+    show: ShowSpec | None = None
 
     @property
     def key_labels(self) -> list[str]:
@@ -69,6 +88,10 @@ class PaperSpec(Section):
     """Studies that are rerun many times, and tables of their results."""
 
     title: Name | None = None
+    introduction: Name | None = Field(None, description="A few lines to go before the tables.")
+    names: dict[Name, Name] = Field(
+        {}, description="What to call a statistic, a label or a `label=value`. Formulas go between dollars."
+    )
     published: Name | None = Field(None, description="The paper whose printed numbers judge the tables.")
     seed: Seed = 1
     reruns: Reruns = Field(20, description="How many times each study's whole experiment is repeated.")

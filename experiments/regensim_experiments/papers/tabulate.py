@@ -10,13 +10,16 @@ import numpy as np
 from regensim.errors import InputError, suggest
 from regensim_experiments.papers.judging import Judgement, judge, miss_per_cell
 from regensim_experiments.papers.published import CellKey, Printed
-from regensim_experiments.papers.result import Entry, PaperTable, row_name
-from regensim_experiments.papers.shapes import Normal
+from regensim_experiments.papers.result import Entry, Look, PaperTable, row_name
+from regensim_experiments.papers.shapes import Normal, lacks_moments
 from regensim_experiments.papers.spec import TableSpec
 from regensim_experiments.papers.study import Cell, label_text
 
 Place = tuple[str, str]
 """Row and column."""
+
+_MEDIAN_ERROR = 0.93
+"""The standard error of a normal median, in interquartile ranges over the root of the count."""
 
 
 def select(layout: TableSpec, cells: Iterable[Cell]) -> dict[Place, Cell]:
@@ -87,7 +90,29 @@ def tabulate(
         columns=layout.columns,
         order=layout.where,
         entries=entries,
+        names=layout.names,
+        show=_look(layout, entries),
         missing=[" ".join(place) for place in printed if judged and place not in cells],
+    )
+
+
+def _look(layout: TableSpec, entries: list[Entry]) -> Look | None:
+    """`show` only rearranges, so that it loses no cell when the table's own layout is changed under it."""
+    if (show := layout.show) is None:
+        return None
+    placed = {*show.groups, *(show.rows or ()), *(show.across or ())}
+
+    def labels(given: list[str] | None, own: list[str]) -> list[str]:
+        varying = {label for label in own if len({entry.labels.get(label) for entry in entries}) > 1}
+        rest = [label for label in own if label not in placed and (given is None or label in varying)]
+        return rest + [label for label in given or () if label in layout.key_labels]
+
+    is_complete = {name for stack in show.columns or () for name in stack} >= layout.sources.keys()
+    return Look(
+        groups=labels(show.groups, []),
+        rows=labels(show.rows, layout.rows),
+        across=labels(show.across, layout.across),
+        columns=show.columns if show.columns and is_complete else layout.columns,
     )
 
 
@@ -99,4 +124,9 @@ def _entry(column: str, cell: Cell) -> Entry:
     pooled = cell.shape.pooled if isinstance(cell.shape, Normal) else 1
     with np.errstate(invalid="ignore"):
         mean, sd = values.mean(), values.std(ddof=1) / math.sqrt(pooled) if len(values) > 1 else math.nan
-    return Entry(labels=labels, column=column, value=mean, sd=sd, reruns=len(values), pooled=pooled)
+    entry = Entry(labels=labels, column=column, value=mean, sd=sd, reruns=len(values), pooled=pooled)
+    if not (lacks_moments(cell.shape) and np.isfinite(values).all()):
+        return entry
+    lower, median, upper = map(float, np.quantile(values, [0.25, 0.5, 0.75]))
+    error = _MEDIAN_ERROR * (upper - lower) / math.sqrt(len(values))
+    return entry.model_copy(update={"value": median, "mean": entry.value, "median_error": error})

@@ -18,7 +18,12 @@ _TABLE_FORMATS = {"markdown": (".md", markdown_table), "latex": (".tex", latex_t
 
 
 def write_report(
-    paths: Sequence[Path], out: Path, formats: Collection[str], note: Callable[[str], None]
+    paths: Sequence[Path],
+    out: Path,
+    formats: Collection[str],
+    note: Callable[[str], None],
+    *,
+    ours_alone: bool = False,
 ) -> None:
     """Nothing is written until every folder has been read and everything drawn."""
     if out.suffix.lower() not in (".html", ".htm"):
@@ -27,7 +32,7 @@ def write_report(
     from regensim_experiments.report.folders import read_results
     from regensim_experiments.report.page import page
 
-    results = read_results(paths, note)
+    results = read_results(paths, note, ours_alone=ours_alone)
     folder = out.with_name(f"{out.stem}_files")
     files = {out: page(results).encode()}
     for result in results:

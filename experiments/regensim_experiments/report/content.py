@@ -1,9 +1,10 @@
 """What a report holds, whichever format it is written in. All text here is plain and not yet escaped."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from regensim_experiments.papers.tally import Tally
 from regensim_experiments.sheets.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Chart:
 class Section:
     """One result folder. `findings` go above the tables and figures, and `notes` below them.
 
-    `verdicts` counts a paper's printed cells.
+    `tally` counts a paper's printed cells.
     """
 
     title: str
@@ -50,7 +51,8 @@ class Section:
     findings: Sequence[str] = ()
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
-    verdicts: Mapping[str, int] = field(default_factory=dict)
+    introduction: str = ""
+    tally: Tally | None = None
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:

@@ -1,6 +1,7 @@
 """Find the result folders that were asked for, and read each into a section."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,12 +15,6 @@ from regensim_experiments.report.paper_section import paper_section
 from regensim_experiments.store.folder import safe_name
 from regensim_experiments.store.manifest import MANIFEST, Manifest, read_manifest
 
-_READERS = {
-    "paper": paper_section,
-    "estimate": model_section,
-    "compare": model_section,
-    "analyze": data_section,
-}
 _LONGEST_SLUG = 50
 
 
@@ -31,7 +26,9 @@ class Result(NamedTuple):
     section: Section
 
 
-def read_results(paths: Sequence[Path], note: Callable[[str], None]) -> list[Result]:
+def read_results(
+    paths: Sequence[Path], note: Callable[[str], None], *, ours_alone: bool = False
+) -> list[Result]:
     """A path is a result folder or holds some. A file among them, as results/* gives, is passed over."""
     if all(path.is_file() for path in paths):
         raise InputError(
@@ -44,7 +41,7 @@ def read_results(paths: Sequence[Path], note: Callable[[str], None]) -> list[Res
         else:
             folders |= {folder.resolve(): folder for folder in _result_folders(path)}
     slugs = _slugs([resolved.name for resolved in folders])
-    return [_read(slug, folder) for slug, folder in zip(slugs, folders.values(), strict=True)]
+    return [_read(slug, folder, ours_alone) for slug, folder in zip(slugs, folders.values(), strict=True)]
 
 
 def _result_folders(path: Path) -> list[Path]:
@@ -66,15 +63,21 @@ def _slugs(names: Sequence[str]) -> Iterator[str]:
         yield slug
 
 
-def _read(slug: str, folder: Path) -> Result:
+def _read(slug: str, folder: Path, ours_alone: bool) -> Result:
+    readers: dict[str, Callable[[Path, Manifest], Section]] = {
+        "paper": partial(paper_section, ours_alone=ours_alone),
+        "estimate": model_section,
+        "compare": model_section,
+        "analyze": data_section,
+    }
     manifest = read_manifest(folder)
     try:
         TypeAdapter(Manifest).validate_python(vars(manifest))
-        if manifest.kind not in _READERS:
+        if manifest.kind not in readers:
             raise InputError(
                 f"{folder} holds results of the kind {manifest.kind}, which needs a later regensim"
             )
-        return Result(slug, manifest, _READERS[manifest.kind](folder, manifest))
+        return Result(slug, manifest, readers[manifest.kind](folder, manifest))
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, ArithmeticError) as error:

@@ -7,13 +7,19 @@ from functools import partial
 import numpy as np
 
 from regensim.basics.arrays import Floats
-from regensim_experiments.papers.judging import rounding_allowance
-from regensim_experiments.papers.published import Printed
+from regensim_experiments.papers.published import Printed, rounding_allowance
 from regensim_experiments.papers.result import Entry, PaperTable
+from regensim_experiments.papers.tally import outcome
 from regensim_experiments.report.content import Chart, Panel
 from regensim_experiments.report.plotting import AMBER, BLUE, GREY, PURPLE, RED, WASH, Look, Plot, label
 
-_LOOKS = {"agrees": (BLUE, "o"), "misprint": (AMBER, "s"), "unexplained": (PURPLE, "D"), "fail": (RED, "X")}
+_LOOKS = {
+    "agrees": (BLUE, "o"),
+    "weak": (GREY, "o"),
+    "misprint": (AMBER, "s"),
+    "unexplained": (PURPLE, "D"),
+    "fail": (RED, "X"),
+}
 _FARTHEST = 100
 
 
@@ -28,7 +34,7 @@ def distance(entry: Entry) -> float:
     _, rounded_up = Printed(entry.printed, simulated, "agrees").within(
         rounding_allowance(simulated=simulated)
     )
-    # A band about the median of the reruns need not hold their mean.
+    # Format 1 stored the mean of the reruns even where the band is about their median.
     centre = entry.value if entry.lower <= entry.value <= entry.upper else (entry.lower + entry.upper) / 2
     reach = entry.upper - centre if printed > centre else centre - entry.lower
     return (printed - centre) / (reach + rounded_up - printed)
@@ -70,13 +76,15 @@ def _draw(tables: Sequence[PaperTable], plot: Plot) -> None:
             (distance(entry), line + 0.6 * ((index + 0.5) / len(table.entries) - 0.5))
             for line, table in enumerate(tables)
             for index, entry in enumerate(table.entries)
-            if entry.verdict == verdict and math.isfinite(distance(entry))
+            if outcome(entry) == verdict and math.isfinite(distance(entry))
         ]
         if marks:
             across, down = np.transpose(marks)
-            size = {"agrees": 3.6, "fail": 7}.get(verdict, 4.6)
+            size = {"agrees": 3.6, "weak": 3.6, "fail": 7}.get(verdict, 4.6)
             style: Look = {"color": colour, "markersize": size, "markeredgewidth": 0, "alpha": 0.8}
-            axes.plot(_squeezed(across), down, marker, label=verdict, **style)
+            axes.plot(
+                _squeezed(across), down, marker, label=verdict.replace("weak", "agrees weakly"), **style
+            )
     ticks = np.array([-_FARTHEST, -10, -1, 0, 1, 10, _FARTHEST])
     names = [f"{tick}".replace("-", "\N{MINUS SIGN}") for tick in ticks]
     axes.set_xticks(_squeezed(ticks), [f"≤{names[0]}", *names[1:-1], f"≥{names[-1]}"])

@@ -14,8 +14,9 @@ from regensim_experiments.report.content import Chart
 from regensim_experiments.report.folders import Result
 from regensim_experiments.report.pictures import MOST_PANELS, render
 from regensim_experiments.sheets.escaping import visible
-from regensim_experiments.sheets.headings import spaced
+from regensim_experiments.sheets.notation import as_html, as_unicode
 from regensim_experiments.sheets.sheet import Sheet
+from regensim_experiments.sheets.wording import Wording
 
 MOST_ROWS = 1000
 
@@ -32,6 +33,8 @@ def page(results: Sequence[Result]) -> str:
     environment.filters |= {
         "picture": _picture,
         "number": _number,
+        "typeset": _typeset,
+        "plain": as_unicode,
         "signs": _signs,
         "nickname": _nickname,
         "yaml": _yaml,
@@ -52,6 +55,10 @@ def _printable(value: Any) -> Any:
     return "\n".join(map(visible, value.split("\n")))
 
 
+def _typeset(text: str) -> Markup:
+    return Markup(as_html(_printable(text)))
+
+
 def _picture(chart: Chart, narrow: bool = False) -> dict[str, Any]:
     picture = render(chart, "svg", narrow=narrow)
     address = f"data:image/svg+xml;base64,{base64.b64encode(picture.data).decode()}"
@@ -60,7 +67,7 @@ def _picture(chart: Chart, narrow: bool = False) -> dict[str, Any]:
 
 def _number(text: str) -> str:
     """Typeset signs in place of their stand-ins."""
-    text = "\N{EN DASH}" if text == "-" else text.replace("-", "\N{MINUS SIGN}")
+    text = re.sub(r"^(± )?-$", "\\1\N{EN DASH}", text).replace("-", "\N{MINUS SIGN}")
     return re.sub(r"(?<=\d)x$", "\N{MULTIPLICATION SIGN}", text)
 
 
@@ -72,11 +79,8 @@ def _signs(sentence: str) -> str:
 
 def _nickname(block: Sheet | Chart) -> str:
     """Its number, or else what its file is called."""
-    return (
-        block.label
-        if re.search(r"\d", block.label)
-        else spaced(block.name.removeprefix("table_")).capitalize()
-    )
+    name = as_unicode(Wording({}).name(block.name.removeprefix("table_")))
+    return block.label if re.search(r"\d", block.label) else name[:1].upper() + name[1:]
 
 
 def _yaml(spec: Any) -> str:

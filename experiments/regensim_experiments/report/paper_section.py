@@ -4,35 +4,39 @@ from pathlib import Path
 
 from regensim_experiments.papers.files import load_paper
 from regensim_experiments.papers.judging import FEWEST_RERUNS
-from regensim_experiments.papers.result import VERDICTS, count_verdicts
+from regensim_experiments.papers.tally import Tally
 from regensim_experiments.report.content import Section
 from regensim_experiments.report.overview import overview
 from regensim_experiments.report.study_charts import study_charts
-from regensim_experiments.sheets.papers import paper_sheet
+from regensim_experiments.sheets.notation import with_formulas
+from regensim_experiments.sheets.papers import paper_sheets
+from regensim_experiments.sheets.wording import Wording
 from regensim_experiments.store.manifest import Manifest
 
 
-def paper_section(folder: Path, manifest: Manifest) -> Section:
+def paper_section(folder: Path, manifest: Manifest, *, ours_alone: bool = False) -> Section:
     paper = load_paper(folder)
     printed = [table for table in paper.tables if table.role == "printed"]
-    counts = count_verdicts(printed)
-    sheets = [
-        paper_sheet(table, is_addition=bool(printed) and table.role == "added") for table in paper.tables
+    tally = Tally.of(paper.tables)
+    charts = [
+        None if ours_alone else overview(printed),
+        *study_charts(folder, manifest.files, Wording(paper.names)),
     ]
     warnings = []
-    if counts["fail"]:
-        warnings.append(f"Printed cells that fail: {counts['fail']}.")
-    if missing := sum(len(table.missing) for table in printed):
-        warnings.append(f"Printed cells that were not computed: {missing}.")
+    if tally.counts["fail"]:
+        warnings.append(f"Printed cells that fail: {tally.counts['fail']}.")
+    if tally.missing:
+        warnings.append(f"Printed cells that were not computed: {tally.missing}.")
     if unjudged := sum(
         bool(each.printed and not each.verdict) for table in printed for each in table.entries
     ):
         reason = f"A verdict needs {FEWEST_RERUNS} reruns or more, and a spec that --set has not changed."
         warnings.append(f"Printed cells that were not judged: {unjudged}. {reason}")
     return Section(
-        title=paper.title,
+        title=with_formulas(paper.title),
         kind="Reproduction" if printed else "Study",
-        blocks=[*filter(None, [overview(printed)]), *study_charts(folder, manifest.files), *sheets],
+        blocks=[*filter(None, charts), *paper_sheets(paper, ours_alone=ours_alone)],
         warnings=warnings,
-        verdicts={verdict: counts[verdict] for verdict in VERDICTS} if counts.total() > counts[""] else {},
+        introduction=with_formulas(paper.introduction),
+        tally=tally if tally.judged else None,
     )

@@ -14,7 +14,8 @@ import numpy as np
 from regensim_experiments.report.content import Chart, Panel, grouped
 from regensim_experiments.report.plotting import BLUE, GREY, INK, RED, Look, Plot
 from regensim_experiments.report.records import Record, column, read_records
-from regensim_experiments.sheets.headings import equations, spaced
+from regensim_experiments.sheets.notation import NO_BREAK, as_unicode
+from regensim_experiments.sheets.wording import Wording
 
 Labels = tuple[tuple[str, str], ...]
 
@@ -34,14 +35,18 @@ _DATA = {
 }
 
 
-def study_charts(folder: Path, files: Sequence[str]) -> Iterator[Chart]:
+def study_charts(folder: Path, files: Sequence[str], words: Wording) -> Iterator[Chart]:
     """The charts of those `files` of the folder that hold a figure's data."""
     found = {
         kind: read_records(folder / f"figure_{kind}.csv", **data._asdict())
         for kind, data in _DATA.items()
         if f"figure_{kind}.csv" in files
     }
-    found = {kind: _without_needless_study(kind, records) for kind, records in found.items() if records}
+    found = {
+        kind: [_worded(kind, record, words) for record in _without_needless_study(kind, records)]
+        for kind, records in found.items()
+        if records
+    }
     for kind, records in found.items():
         if kind == "intervals":
             yield from _intervals(records)
@@ -56,6 +61,19 @@ def study_charts(folder: Path, files: Sequence[str]) -> Iterator[Chart]:
 def _labels(kind: str, record: Record) -> Labels:
     data = {"figure", *(name for names in _DATA[kind] for name in names)}
     return tuple((name, value) for name, value in record.items() if value and name not in data)
+
+
+def _worded(kind: str, record: Record, words: Wording) -> Record:
+    """The record with each label as a phrase, like "n = 20", and its other texts in the spec's words."""
+    labels = {name: words.phrase([(name, value)]) for name, value in _labels(kind, record)}
+    texts = {
+        name: words.value(name, record[name]) for name in (*_DATA[kind].texts, "measure") if record.get(name)
+    }
+    return record | {name: as_unicode(text).replace(NO_BREAK, " ") for name, text in (labels | texts).items()}
+
+
+def _phrases(labels: Labels) -> str:
+    return ", ".join(phrase for _, phrase in labels)
 
 
 def _without_needless_study(kind: str, records: list[Record]) -> list[Record]:
@@ -79,7 +97,7 @@ def _panels(
     panels, whole = [], _numbering(records)
     for (value, labels), part in groups.items():
         number = _numbering(part) if _numbering(part) != whole else ""
-        title = ", ".join(filter(None, (value, equations(labels))))
+        title = ", ".join(filter(None, (value, _phrases(labels))))
         panels.append(Panel(". ".join(filter(None, (number, title))), partial(draw, part)))
     return panels
 
@@ -105,7 +123,7 @@ def _intervals(records: list[Record]) -> Iterator[Chart]:
     for number, (labels, case) in enumerate(cases.items(), start=1):
         panels = []
         for estimator, part in grouped(case, lambda record: record["estimator"]).items():
-            tally = f"{spaced(estimator)}: {_covers(part).sum()} of {len(part)} cover"
+            tally = f"{estimator}: {_covers(part).sum()} of {len(part)} cover"
             title = ". ".join(filter(None, (_numbering(part), tally)))
             panels.append(Panel(title, partial(_draw_intervals, part)))
         yield Chart(
@@ -113,7 +131,7 @@ def _intervals(records: list[Record]) -> Iterator[Chart]:
             label=_numbering(case),
             title="Intervals against the truth",
             caption="Each bar is the confidence interval of one experiment, and its dot the estimate."
-            + f" Here {equations(labels)}." * bool(labels),
+            + f" The case: {_phrases(labels)}." * bool(labels),
             panels=panels,
             share_y=True,
         )

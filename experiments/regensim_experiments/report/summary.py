@@ -7,8 +7,10 @@ from urllib.parse import quote
 
 from regensim.errors import InputError
 from regensim_experiments.papers.files import TABLES_FILE, load_paper
-from regensim_experiments.papers.result import VERDICTS, PaperTable, count_verdicts
+from regensim_experiments.papers.result import PaperTable
+from regensim_experiments.papers.tally import OUTCOMES, Tally
 from regensim_experiments.sheets.escaping import escape_markdown
+from regensim_experiments.sheets.notation import as_unicode, with_formulas
 from regensim_experiments.store.folder import writing_to
 
 _OPENING = """\
@@ -18,6 +20,7 @@ Generated from the folders here by `make tables`; do not edit. Each folder has `
 and verdict for every cell, and one `table_<ID>.csv` per table.
 
 A printed cell `agrees` if it lies in the band of our reruns or, if exact, within one unit of its last digit.
+Where twice or half our value would have agreed too, it is counted apart, as `weak`.
 `misprint` and `unexplained` cells are known not to reproduce, and each has a note in `tables.json`. Any other
 cell is a `fail`. Tables that a paper lacks have nothing to be judged against.
 """
@@ -34,22 +37,26 @@ def summary(folder: Path) -> str:
     ]
     lines.append(_counts("**all**", [table for paper in papers.values() for table in paper.tables]))
     for name, paper in papers.items():
-        lines += ["", f"## {escape_markdown(paper.title)}", "", f"Seed {paper.seed}.", "", *_heading("table")]
+        lines += ["", f"## {_title(paper.title)}", "", f"Seed {paper.seed}.", "", *_heading("table")]
         for table in paper.tables:
             role = "" if table.role == "printed" else f" ({table.role})"
             link = f"[{escape_markdown(table.id)}]({quote(name)}/table_{quote(table.id)}.csv)"
-            lines.append(_counts(f"{link} {escape_markdown(table.title)}{role}", [table]))
+            lines.append(_counts(f"{link} {_title(table.title)}{role}", [table]))
     return "\n".join(lines) + "\n"
 
 
+def _title(text: str) -> str:
+    return escape_markdown(as_unicode(with_formulas(text)))
+
+
 def _heading(first: str) -> Iterator[str]:
-    yield f"| {first} | judged | {' | '.join(VERDICTS)} | not judged |"
-    yield "|---|" + "--:|" * (len(VERDICTS) + 2)
+    yield f"| {first} | judged | {' | '.join(OUTCOMES)} | not judged |"
+    yield "|---|" + "--:|" * (len(OUTCOMES) + 2)
 
 
 def _counts(name: str, tables: Iterable[PaperTable]) -> str:
-    counts = count_verdicts(tables)
-    numbers = [counts.total() - counts[""], *(counts[verdict] for verdict in (*VERDICTS, ""))]
+    tally = Tally.of(tables)
+    numbers = [tally.judged, *tally.counts.values(), tally.unjudged]
     return f"| {name} | {' | '.join(f'{number:,}' for number in numbers)} |"
 
 

@@ -11,7 +11,7 @@ _MARKDOWN = re.compile(r"[\\`*_\[\]<>|&#~$]|^[-+=](?![\d.])|:(?=//)|(?<=www)\.")
 _LIST_NUMBER = re.compile(r"^(\d+)([.)](?: |$))")
 
 # pdfLaTeX stops at a Greek letter in text, and queues' parameters are named with them.
-_GREEK = {
+GREEK = {
     unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}"): name
     for name in re.findall(
         r"\w+",
@@ -19,10 +19,20 @@ _GREEK = {
         "upsilon phi chi psi omega",
     )
 }
+# Each sign in ASCII and in LaTeX.
+SIGNS = {
+    "\N{MINUS SIGN}": ("-", "-"),
+    "\N{MULTIPLICATION SIGN}": ("x", r"\times"),
+    "±": ("+/-", r"\pm"),
+    "≤": ("<=", r"\le"),
+    "≥": (">=", r"\ge"),
+    "\N{DAGGER}": ("~", r"\dagger"),
+}
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "{}$&#_%"}
     | {character: f"{{{character}}}" for character in "[]*"}  # After \\ these would be its arguments.
-    | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
+    | {letter: f"$\\{name}$" for letter, name in GREEK.items()}
+    | {sign: f"${command}$" for sign, (_, command) in SIGNS.items()}
     | {
         "\\": r"\textbackslash{}",
         "^": r"\textasciicircum{}",
@@ -31,7 +41,6 @@ _LATEX = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "`": r"\textasciigrave{}",
-        "\N{MINUS SIGN}": "$-$",
     }
 )
 _LIGATURE = re.compile(r"([-',])(?=\1)")

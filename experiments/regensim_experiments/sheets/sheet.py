@@ -1,10 +1,13 @@
-"""A table as cells of plain text, and what every format needs to lay it out."""
+"""A table as cells of text, perhaps with formulas, and what every format needs to lay it out."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
+from operator import add
 from typing import Literal, NamedTuple, Self
+
+from regensim_experiments.sheets.notation import as_unicode
 
 _GUTTER = 2
 _MOST_WIDENING = 3
@@ -25,22 +28,25 @@ class Cell(NamedTuple):
 
 
 class Column(NamedTuple):
-    """`path` has a heading, perhaps empty, for each line of the header. Neighbours share a common start."""
+    """`path` has a heading, perhaps empty, for each line of the header. Neighbours share a common start.
+
+    An `error` column holds the "± 0.05" of the numbers before it, and shares their headings.
+    """
 
     path: tuple[str, ...]
-    kind: Literal["label", "number", "printed"]
-
-    @property
-    def own_path(self) -> tuple[str, ...]:
-        """For a format whose headings cannot span columns. A printed column leans on ours, beside it."""
-        return self.path[-1:] if self.kind == "printed" else tuple(filter(None, self.path))
+    kind: Literal["label", "number", "error"]
 
 
 class Row(NamedTuple):
-    """A rule goes above a row that `opens` a group."""
+    """A row that `opens` a group is set apart from those above, and the group's `title` goes over it.
+
+    One that `is_printed` has a paper's numbers for the row above.
+    """
 
     cells: list[Cell]
     opens: bool = False
+    title: str = ""
+    is_printed: bool = False
 
 
 class Heading(NamedTuple):
@@ -70,6 +76,7 @@ class Sheet:
     label: str = ""
     remarks: Sequence[str] = ()
     footnotes: Mapping[str, str] = field(default_factory=dict)
+    is_brief: bool = False
 
     @property
     def caption(self) -> str:
@@ -86,15 +93,33 @@ class Sheet:
         return sum(column.kind == "label" for column in self.columns)
 
     def in_brief(self) -> Self:
-        rows = [Row([cell._replace(text=cell.brief or cell.text) for cell in row.cells]) for row in self.rows]
-        return replace(self, rows=rows)
+        rows = self._with_texts(lambda cell: cell.brief or cell.text)
+        return replace(self, rows=rows, is_brief=True)
+
+    def reworded(self, spell: Callable[[str], str]) -> Self:
+        return replace(
+            self,
+            title=spell(self.title),
+            columns=[Column(tuple(map(spell, path)), kind) for path, kind in self.columns],
+            rows=[
+                row._replace(title=spell(row.title))
+                for row in self._with_texts(lambda cell: spell(cell.text))
+            ],
+            remarks=list(map(spell, self.remarks)),
+            footnotes={spell(note): mark for note, mark in self.footnotes.items()},
+        )
+
+    def _with_texts(self, text: Callable[[Cell], str]) -> list[Row]:
+        return [
+            row._replace(cells=[cell._replace(text=text(cell)) for cell in row.cells]) for row in self.rows
+        ]
 
     def header(self) -> Iterator[list[Heading]]:
         """Line by line, with equal headings merged above the last."""
         depth = len(self.columns[0].path)
         for level in range(depth):
             starts = [
-                (column.path[: level + 1], level == depth - 1 and index)
+                (column.path[: level + 1], level == depth - 1 and index - (column.kind == "error"))
                 for index, column in enumerate(self.columns)
             ]
             runs = (list(run) for _, run in groupby(range(len(starts)), key=starts.__getitem__))
@@ -110,7 +135,7 @@ class Sheet:
         return self.split(math.ceil(sum(widths[self.stub :]) / left))
 
     def split(self, count: int) -> list[Self]:
-        """At most `count` parts, each with all the labels. A printed column stays beside ours."""
+        """At most `count` parts, each with all the labels. An error stays beside its estimate."""
         starts = [index for index, column in enumerate(self.columns) if column.kind == "number"]
         if count < 2 or not starts:
             return [self]
@@ -118,34 +143,61 @@ class Sheet:
         return [self._only([*range(self.stub), *range(*ends)]) for ends in pairwise(edges)]
 
     def _only(self, kept: list[int]) -> Self:
-        rows = (Row([row.cells[index] for index in kept], row.opens) for row in self.rows)
+        rows = (row._replace(cells=[row.cells[index] for index in kept]) for row in self.rows)
         # A row with no values stays only if it names a group, which the rows below it do not repeat.
         innermost = self.stub - 1
-        filled = [row for row in rows if any(cell.text for n, cell in enumerate(row.cells) if n != innermost)]
+        filled = [
+            row
+            for row in rows
+            if row.title or any(cell.text for n, cell in enumerate(row.cells) if n != innermost)
+        ]
         return replace(self, columns=[self.columns[index] for index in kept], rows=filled)
 
     def _width(self, index: int) -> int:
         cells = zip(self.rows, self.padding(index), strict=True)
         texts = [row.cells[index].text + padding for row, padding in cells]
-        return _GUTTER + max(map(len, ["", *texts, *self.columns[index].path[-1].split()]))
+        path, kind = self.columns[index]
+        words = [] if kind == "error" else path[-1].split(" ")
+        return _GUTTER + max(len(as_unicode(each)) for each in ["", *texts, *words])
 
     def padding(self, index: int) -> list[str]:
-        """For each cell, the invisible ending that lines up the decimal points of the column."""
+        """For each cell, the invisible ending that lines up the decimal points of the column.
+
+        Where that would take too much room, it lines up those of each group of rows. An estimate keeps close
+        to its error, so it lines up only with the printed one beneath it.
+        """
         texts = [row.cells[index].text for row in self.rows]
-        fractions = list(map(_fraction, texts))
-        longest = max((each or 0 for each in fractions), default=0)
-        endings = ["" if own is None else ".".ljust(longest, "0")[own:longest] for own in fractions]
-        padded = (len(text + ending) for text, ending in zip(texts, endings, strict=True))
-        widening = max(padded, default=0) - max(map(len, texts), default=0)
-        return (
-            [""] * len(texts) if self.columns[index].kind == "label" or widening > _MOST_WIDENING else endings
-        )
+        kind, *following = (column.kind for column in self.columns[index : index + 2])
+        if following == ["error"]:
+            return _endings(texts, [not row.is_printed for row in self.rows])
+        if kind == "number":
+            as_one = _endings(texts, [False] * len(texts))
+            if _widening(texts, as_one) <= (0 if self.is_brief else _MOST_WIDENING):
+                return as_one
+            by_group = _endings(texts, [row.opens for row in self.rows])
+            if _widening(texts, by_group) <= _MOST_WIDENING:
+                return by_group
+        return [""] * len(texts)
 
 
 def without_repeats(lines: Sequence[list[str]]) -> Iterator[list[str]]:
     """Each line's labels, without the leading ones that only repeat the line above."""
     for above, labels in pairwise([[], *lines]):
         yield ["" if labels[: n + 1] == above[: n + 1] else value for n, value in enumerate(labels)]
+
+
+def _endings(texts: list[str], starts: list[bool]) -> list[str]:
+    """What lines up the decimal points from each start to the next."""
+    endings = []
+    for first, end in pairwise([0, *compress(range(len(texts)), starts), len(texts)]):
+        fractions = list(map(_fraction, texts[first:end]))
+        longest = max((each or 0 for each in fractions), default=0)
+        endings += ["" if own is None else ".".ljust(longest, "0")[own:longest] for own in fractions]
+    return endings
+
+
+def _widening(texts: list[str], endings: list[str]) -> int:
+    return max(map(len, map(add, texts, endings)), default=0) - max(map(len, texts), default=0)
 
 
 def _fraction(text: str) -> int | None:

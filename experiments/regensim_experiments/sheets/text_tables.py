@@ -4,24 +4,33 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from regensim_experiments.sheets.escaping import escape_latex, escape_markdown
+from regensim_experiments.sheets.escaping import escape_markdown
+from regensim_experiments.sheets.notation import as_latex, as_unicode
 from regensim_experiments.sheets.sheet import Cell, Heading, Sheet
 
 _LINES_ON_A_PAGE, _CHARACTERS_ON_A_LINE = 45, 80
+_CHARACTERS_WHEN_SHRUNK = 100
+"""A float is scaled to the line. Beyond this its type would be too small to read."""
+_ALIGNMENTS = {"label": "l", "number": "r", "error": r"@{\hspace{.5em}}l"}
 _HEADING_WIDTH = 11
 
 
 def markdown_table(sheet: Sheet) -> str:
     """A pipe table has one line of headings, so each holds all that stands over its column."""
-    paths = ([part for part in column.own_path if part != "ours"] for column in sheet.columns)
+    sheet = sheet.reworded(as_unicode)
+    columns = [column for column in sheet.columns if column.kind != "error"]
     lines = [
-        (escape_markdown(", ".join(path).replace("\n", " / ")) for path in paths),
-        (":--" if column.kind == "label" else "--:" for column in sheet.columns),
-        *(
-            (escape_markdown(cell.text) + f" ({cell.mark})" * bool(cell.mark) for cell in row.cells)
-            for row in sheet.rows
-        ),
+        [escape_markdown(", ".join(filter(None, column.path))) for column in columns],
+        [":--" if column.kind == "label" else "--:" for column in columns],
     ]
+    for row in sheet.rows:
+        if row.title:
+            lines.append([f"**{escape_markdown(row.title)}**", *[""] * (len(columns) - 1)])
+        texts: list[str] = []
+        for cell, column in zip(row.cells, sheet.columns, strict=True):
+            text = escape_markdown(cell.text) + f" ({cell.mark})" * bool(cell.mark)
+            texts.append(f"{texts.pop()} {text}".strip() if column.kind == "error" else text)
+        lines.append([f"*{text}*" if text and row.is_printed else text for text in texts])
     table = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
     paragraphs = [f"**{escape_markdown(sheet.caption)}**", table, *map(escape_markdown, sheet.notes)]
     return "\n\n".join(paragraphs) + "\n"
@@ -29,17 +38,18 @@ def markdown_table(sheet: Sheet) -> str:
 
 def latex_table(sheet: Sheet) -> str:
     """A float or, if too long for a page, a longtable. A table that is too wide goes on below itself."""
-    parts, caption = sheet.parts(_CHARACTERS_ON_A_LINE), rf"\caption{{{escape_latex(sheet.title)}}}"
-    notes = [*map(escape_latex, sheet.remarks)]
-    notes += [rf"\textsuperscript{{{mark}}}\,{escape_latex(note)}" for note, mark in sheet.footnotes.items()]
+    parts, caption = sheet.parts(_CHARACTERS_WHEN_SHRUNK), rf"\caption{{{as_latex(sheet.title)}}}"
+    notes = [*map(as_latex, sheet.remarks)]
+    notes += [rf"{_latex_mark(mark)}\,{as_latex(note)}" for note, mark in sheet.footnotes.items()]
     if sum(len(part.rows) + len(part.columns[0].path) for part in parts) + len(notes) > _LINES_ON_A_PAGE:
+        parts = sheet.parts(_CHARACTERS_ON_A_LINE)
         opening, closing = [r"% Needs \usepackage{booktabs,longtable}", r"\begingroup"], r"\endgroup"
         body = [line for part in parts for line in _longtable(part, caption if part is parts[0] else "")]
     else:
         opening, closing = [r"% Needs \usepackage{booktabs,graphicx}", r"\begin{table}[htbp]"], r"\end{table}"
         body = [rf"\centering{caption}\smallskip", *(line for part in parts for line in _tabular(part))]
     under = [r"\raggedright", *(rf"{note}\par" for note in notes)] if notes else []
-    return "\n".join([*opening, r"\footnotesize\setlength{\tabcolsep}{4pt}", *body, *under, closing]) + "\n"
+    return "\n".join([*opening, r"\footnotesize\setlength{\tabcolsep}{5pt}", *body, *under, closing]) + "\n"
 
 
 def _tabular(sheet: Sheet) -> list[str]:
@@ -66,7 +76,7 @@ def _longtable(sheet: Sheet, caption: str) -> list[str]:
 
 
 def _alignments(sheet: Sheet) -> str:
-    return "{" + "".join("l" if column.kind == "label" else "r" for column in sheet.columns) + "}"
+    return "{" + "".join(_ALIGNMENTS[column.kind] for column in sheet.columns) + "}"
 
 
 def _latex_line(cells: Iterable[str]) -> str:
@@ -77,38 +87,49 @@ def _latex_header(sheet: Sheet) -> Iterator[str]:
     *upper, last = sheet.header()
     yield r"\toprule"
     for line in upper:
-        yield _latex_line(rf"\multicolumn{{{each.span}}}{{c}}{{{_latex_heading(each)}}}" for each in line)
+        yield _latex_line(map(_latex_spanning, line))
         yield "".join(
             rf"\cmidrule(lr){{{each.first + 1}-{each.first + each.span}}}" for each in line if each.text
         )
-    yield _latex_line(map(_latex_heading, last))
+    yield _latex_line((_latex_spanning if each.span > 1 else _latex_heading)(each) for each in last)
     yield r"\midrule"
 
 
-def _heading_lines(heading: Heading) -> list[str]:
-    """LaTeX does not break a heading, so a long one would widen its columns."""
-    if "\n" in heading.text:
-        return heading.text.split("\n")
-    return textwrap.wrap(heading.text, _HEADING_WIDTH * heading.span, break_long_words=False) or [""]
+def _latex_spanning(heading: Heading) -> str:
+    return rf"\multicolumn{{{heading.span}}}{{c}}{{{_latex_heading(heading)}}}"
 
 
 def _latex_heading(heading: Heading) -> str:
-    lines = [escape_latex(line) for line in _heading_lines(heading)]
-    return lines[0] if len(lines) == 1 else r"\shortstack{" + r"\\".join(lines) + "}"
+    """LaTeX does not break a heading, so a long one would widen its columns."""
+    width = _HEADING_WIDTH * heading.span
+    if len(as_unicode(heading.text)) <= width:
+        return as_latex(heading.text)
+    lines = textwrap.wrap(heading.text, width, break_long_words=False, break_on_hyphens=False)
+    return r"\begin{tabular}[b]{@{}c@{}}" + r"\\".join(map(as_latex, lines)) + r"\end{tabular}"
 
 
 def _latex_rows(sheet: Sheet) -> Iterator[str]:
     for row, paddings in zip(sheet.rows, sheet.paddings(), strict=True):
         if row.opens:
             yield r"\addlinespace"
+        if row.title:
+            yield rf"\multicolumn{{{len(row.cells)}}}{{l}}{{\bfseries\boldmath {as_latex(row.title)}}} \\*"
         kinds = (column.kind for column in sheet.columns)
-        yield _latex_line(map(_latex_cell, row.cells, kinds, paddings))
+        cells = map(_latex_cell, row.cells, kinds, paddings)
+        if row.is_printed:
+            yield _latex_line(cell and rf"{{\slshape {cell}}}" for cell in cells) + "[2pt]"
+        else:
+            yield _latex_line(cells)
     yield r"\bottomrule"
 
 
+def _latex_mark(mark: str) -> str:
+    return rf"\textsuperscript{{{as_latex(mark)}}}"
+
+
 def _latex_cell(cell: Cell, kind: str, padding: str) -> str:
-    text = escape_latex(cell.text)
+    text = as_latex(cell.text)
     if kind != "label":
         text = re.sub(r"-(?=[\d.])", "$-$", text)
-    text += rf"\rlap{{\textsuperscript{{{cell.mark}}}}}" if cell.mark else ""
+    text += rf"\rlap{{{_latex_mark(cell.mark)}}}" if cell.mark else ""
     return text + (rf"\phantom{{{padding}}}" if padding else "")

@@ -20,6 +20,8 @@ def require_single_server(spec: QueueSpec) -> QueueSpec:
     queue = spec.build()
     if queue.servers != 1 or queue.waiting_room is not None:
         raise InputError("this study needs one server and an unlimited waiting room")
+    if not queue.is_plain:
+        raise InputError("this study needs patient customers, served one by one in order, and no breakdowns")
     if queue.load >= 1:
         raise UnstableModelError(f"the queue has a load of {queue.load:g}; a steady state needs less than 1")
     if queue.service.mean == 0 or queue.service.variance == float("inf"):
@@ -41,6 +43,12 @@ def _require_stable(spec: NetworkSpec) -> NetworkSpec:
     return spec
 
 
+def _require_plain(spec: NetworkSpec) -> NetworkSpec:
+    if unknown := sorted(spec.build().behaviours - {"limits", "waiting_room", "blocking"}):
+        raise InputError(f"this study's analytical model has no {unknown[0].replace('_', ' ')}")
+    return spec
+
+
 def _distinct(values: list[Any]) -> list[Any]:
     if not values or len(set(values)) < len(values):
         raise InputError("list one or more values, each once")
@@ -50,6 +58,8 @@ def _distinct(values: list[Any]) -> list[Any]:
 SingleServer = Annotated[QueueSpec, by_tag("kind", QueueSpec), AfterValidator(require_single_server)]
 """A stable GI/G/1 queue."""
 StableNetwork = Annotated[NetworkSpec, by_tag("kind", NetworkSpec), AfterValidator(_require_stable)]
+PlainNetwork = Annotated[StableNetwork, AfterValidator(_require_plain)]
+"""One that a product form can stand in for."""
 Distinct = Annotated[OneOrMany[Item], AfterValidator(_distinct)]
 Positive = Annotated[Number, Field(gt=0)]
 Confidence = Annotated[Share, AfterValidator(confidence_level)]

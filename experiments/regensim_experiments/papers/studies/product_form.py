@@ -9,7 +9,7 @@ from regensim.basics.jobs import JobResult
 from regensim.models.measures import Measure
 from regensim.techniques.network_controls.analytical import analytical_values, station_means, visit_ratios
 from regensim.techniques.network_controls.inputs import InputLayout
-from regensim_experiments.papers.studies.parameters import StableNetwork
+from regensim_experiments.papers.studies.parameters import PlainNetwork
 from regensim_experiments.papers.study import Cell, Study
 
 _PER_STATION = ("throughput", "number", "queue_length", "wait", "sojourn", "busy")
@@ -22,7 +22,7 @@ class ProductFormStudy(Study):
     simulated = False
 
     kind: Literal["product_form"]
-    model: StableNetwork
+    model: PlainNetwork
 
     @model_validator(mode="after")
     def _check_model(self) -> Self:

@@ -9,7 +9,7 @@ from regensim.models.measures import PER_CUSTOMER, Measure, parse_measures
 from regensim.techniques.network_controls.analytical import require_analytical
 from regensim.techniques.network_controls.inputs import InputLayout
 from regensim.techniques.network_controls.internal import InternalControls
-from regensim_experiments.papers.studies.parameters import Distinct, Replications, RunLength, StableNetwork
+from regensim_experiments.papers.studies.parameters import Distinct, PlainNetwork, Replications, RunLength
 from regensim_experiments.papers.study import Rerun, Study
 from regensim_experiments.specs.fields import Name, Whole, keyword
 from regensim_experiments.specs.sections import Section
@@ -26,7 +26,7 @@ class ScatterSpec(Section):
 
 
 class ReplicatedNetwork(Study):
-    model: StableNetwork
+    model: PlainNetwork
     measures: Distinct[Name]
     warm_up: Whole = Field(ge=0, le=10**7, description="Arrivals, or a closed network's completions.")
     counted: RunLength = Field(description="How many more of them a replication counts.")
