@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from regensim.basics.arrays import Floats
+from regensim.basics.jobs import stop_if_cancelled
 from regensim.variates.distributions import LARGEST_UNIFORM, Distribution
 
 Coupling = Literal["none", "common", "antithetic"]
@@ -29,6 +30,7 @@ class Streams:
 
     def generator(self, name: str) -> np.random.Generator:
         """The stream itself, running on from wherever its last use left it."""
+        stop_if_cancelled()
         if name not in self._generators:
             digest = hashlib.sha256(json.dumps([*self._key, name]).encode()).digest()
             self._generators[name] = np.random.Generator(np.random.SFC64(np.frombuffer(digest, "<u4")))

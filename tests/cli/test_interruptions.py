@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import sys
 from contextlib import suppress
 
 import psutil
@@ -10,10 +11,16 @@ import pytest
 
 from regensim_experiments import run_spec
 from regensim_experiments.store.checkpoints import CHECKPOINT
-from support.processes import start, wait_until
+from support.processes import COMMAND, start, wait_until
 from support.specs import QUEUE, write
 
 LONG = QUEUE + "estimate: {measures: [wait], controls: none, observations: 6e7}"
+ON_PROCESSES = [
+    sys.executable,
+    "-c",
+    "from regensim_experiments.execution import workers; workers._SECONDS_TO_START_PROCESSES = 0; "
+    "import regensim_cli.main; regensim_cli.main.main()",
+]
 
 
 @pytest.fixture
@@ -23,9 +30,9 @@ def launch(tmp_path):
     # Tests run as a background job ignore Ctrl-C, and the command would inherit that.
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    def launch(*options):
+    def launch(*options, command=COMMAND):
         spec, out = write(tmp_path, LONG), tmp_path / "out"
-        started.append(start("run", spec, "--out", out, *options, start_new_session=True))
+        started.append(start("run", spec, "--out", out, *options, command=command, start_new_session=True))
         return started[-1]
 
     yield launch
@@ -69,9 +76,18 @@ def test_a_killed_run_resumes_to_the_numbers_of_an_unbroken_one(launch, tmp_path
     assert ours == unbroken
 
 
+def test_ctrl_c_ends_a_run_on_threads_and_keeps_its_jobs(launch, tmp_path):
+    command = launch("--jobs", 2, "--set", "estimate.observations=1e13")
+    wait_until(lambda: has_saved_a_job(tmp_path / "out"))
+    os.killpg(command.pid, signal.SIGINT)
+    *_, error, advice = command.communicate(timeout=60)[1].splitlines()
+    assert (command.returncode, error) == (130, "error: interrupted")
+    assert "add --resume" in advice
+
+
 @pytest.mark.parametrize("how", ["ctrl-c", "kill"])
 def test_no_worker_outlives_the_command(launch, how):
-    command = launch("--jobs", 2, "--set", "estimate.observations=1e13")
+    command = launch("--jobs", 2, "--set", "estimate.observations=1e13", command=ON_PROCESSES)
     family = psutil.Process(command.pid)
     wait_until(lambda: sum(map(is_worker, family.children())) == 2)
     children = family.children(recursive=True)

@@ -8,7 +8,8 @@ from regensim_cli import console
 from regensim_cli.main import regensim
 from regensim_cli.progress import watching
 from regensim_experiments import run_spec
-from regensim_experiments.execution.workers import LocalWorkers, WorkersLostError
+from regensim_experiments.execution.errors import WorkersLostError
+from regensim_experiments.execution.workers import LocalWorkers
 from regensim_experiments.store.csv_files import read_table
 from regensim_experiments.store.manifest import read_manifest
 from regensim_experiments.tasks import estimate
@@ -240,7 +241,7 @@ def test_a_scheduler_without_dask_says_what_to_install(command, monkeypatch):
     monkeypatch.delitem(sys.modules, "regensim_experiments.execution.cluster", raising=False)
     result = command("run", "--scheduler", "tcp://127.0.0.1:0", spec=SHORT)
     assert result.exit_code == 2
-    assert "regensim[cluster]" in result.stderr
+    assert "dask[distributed]" in result.stderr
 
 
 def test_a_bug_is_one_line_with_a_status_of_its_own(command, monkeypatch):

@@ -1,5 +1,6 @@
 import os
 import socket
+import subprocess
 from contextlib import closing
 
 import pytest
@@ -11,9 +12,9 @@ from regensim.errors import InputError, NoAnswerError
 from regensim_experiments import run_spec
 from regensim_experiments.api.run_spec import open_spec
 from regensim_experiments.execution import cluster as backend
+from regensim_experiments.execution.errors import WorkersLostError
 from regensim_experiments.execution.listener import Listener
 from regensim_experiments.execution.runner import RunOptions, open_run
-from regensim_experiments.execution.workers import WorkersLostError
 from regensim_experiments.store.manifest import Manifest
 from regensim_experiments.tasks.estimate import run_plan
 from regensim_experiments.tasks.estimate_plan import plan_runs
@@ -34,7 +35,7 @@ def cluster(tmp_path_factory):
 def run(address, jobs, listener=None):
     options = RunOptions(scheduler=address, listener=listener or Listener())
     with open_run(Manifest(kind="estimate", name="test", spec={}), options) as opened:
-        return list(opened.mapper(jobs, brief=True))
+        return list(opened.mapper(jobs))
 
 
 def test_a_worker_killed_mid_run_changes_no_number(cluster, tmp_path):
@@ -107,6 +108,21 @@ def test_a_scheduler_that_has_no_workers_or_dies_ends_the_run(tmp_path, monkeypa
 
         with pytest.raises(WorkersLostError, match="lost the connection"):
             run(empty.address, draws(2), Killer())
+
+
+def test_the_command_reports_a_dead_scheduler_in_its_own_words_alone(tmp_path):
+    spec = write(tmp_path, QUEUE + "estimate: {measures: [wait], observations: 1e6}")
+    with closing(Cluster(tmp_path)) as empty:
+        scheduler = empty.start_scheduler()
+        command = empty.start_command(
+            "run", spec, "--scheduler", empty.address, stderr=subprocess.PIPE, text=True
+        )
+        next(line for line in command.stderr if "has no workers" in line)
+        scheduler.kill()
+        assert command.stderr.read().splitlines() == [
+            f"error: lost the connection to the scheduler at {empty.address}"
+        ]
+        assert command.wait() == 3
 
 
 def test_an_unreachable_scheduler_is_bad_input_and_leaves_no_folder(tmp_path, monkeypatch):

@@ -29,7 +29,7 @@ def contents(path):
 def test_the_manifest_says_what_was_run_and_with_what(tmp_path):
     publish(tmp_path, {"a.csv": Table(["x"], [[1]])})
     stored = json.loads((tmp_path / "manifest.json").read_text())
-    assert stored["format_version"] == 1
+    assert stored["format_version"] == 2
     assert stored["versions"]["numpy"] == np.__version__
     manifest = read_manifest(tmp_path)
     assert (manifest.kind, manifest.spec, manifest.seed, manifest.files) == (
@@ -69,6 +69,17 @@ def test_two_runs_cannot_hold_one_folder(tmp_path):
     publish(tmp_path, {})
 
 
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])
+@pytest.mark.filterwarnings("ignore:.*flock")
+def test_a_file_system_without_locks_is_written_to(tmp_path, monkeypatch, code):
+    def flock(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", flock)
+    publish(tmp_path, {"a.csv": "1"})
+    assert contents(tmp_path).keys() == {"a.csv", "manifest.json"}
+
+
 def test_a_run_that_writes_nothing_leaves_no_folder(tmp_path):
     with open_folder(tmp_path / "results" / "name"):
         pass
@@ -91,7 +102,8 @@ def test_names_cannot_reach_outside_the_folder(tmp_path):
     outside.write_text("kept")
     publish(out, {"../outside.csv": "x", str(outside): "y"})
     stored = json.loads((out / "manifest.json").read_text())
-    (out / "manifest.json").write_text(json.dumps(stored | {"files": ["../outside.csv", str(outside)]}))
+    listed = ["../outside.csv", str(outside), "link.csv"]
+    (out / "manifest.json").write_text(json.dumps(stored | {"files": listed}))
     (out / "link.csv").symlink_to(outside)
     publish(out, {"link.csv": "z"})
     assert outside.read_text() == "kept"
@@ -116,6 +128,10 @@ def test_negative_numbers_stay_numbers():
     assert Table("abcde", [[-1.5, np.float64(-2e-9), np.int64(-3), "-0.25", math.nan]]).to_csv() == (
         "a,b,c,d,e\n-1.5,-2e-09,-3,-0.25,\n"
     )
+
+
+def test_a_flag_is_a_word():
+    assert Table("ab", [[True, np.False_]]).to_csv() == "a,b\ntrue,false\n"
 
 
 def test_names_stay_text_and_numbers_keep_every_digit(tmp_path):

@@ -38,10 +38,16 @@ class Cluster:
 
         return Client(self.address, set_as_default=False)
 
+    def start_command(self, *arguments, **options):
+        return self._start_module("regensim_cli", *arguments, **options)
+
     def _start(self, program, *arguments):
-        command = [sys.executable, "-m", __name__, program, *map(str, arguments), *_LOOPBACK]
+        return self._start_module(f"distributed.cli.{program}", *arguments, *_LOOPBACK)
+
+    def _start_module(self, module, *arguments, **options):
+        command = [sys.executable, "-m", __name__, module, *map(str, arguments)]
         environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
-        self._processes.append(subprocess.Popen(command, env=environment, cwd=self._folder))
+        self._processes.append(subprocess.Popen(command, env=environment, cwd=self._folder, **options))
         return self._processes[-1]
 
     def close(self):
@@ -59,4 +65,4 @@ if __name__ == "__main__":
     sys.addaudithook(_stay_on_loopback)
     # Dask would otherwise find its own address by aiming a socket at another one.
     import_module("distributed.utils")._get_ip = lambda *_, **__: "127.0.0.1"
-    runpy.run_module(f"distributed.cli.{sys.argv.pop(1)}", run_name="__main__")
+    runpy.run_module(sys.argv.pop(1), run_name="__main__")

@@ -7,9 +7,9 @@ import time
 COMMAND = [sys.executable, "-m", "regensim_cli"]
 
 
-def start(*arguments, **options):
+def start(*arguments, command=COMMAND, **options):
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    return subprocess.Popen([*COMMAND, *map(str, arguments)], text=True, **streams)
+    return subprocess.Popen([*command, *map(str, arguments)], text=True, **streams)
 
 
 def wait_until(condition):

@@ -1,44 +1,72 @@
-"""Carry out jobs on an existing Dask cluster, through joblib's Dask backend."""
+"""Carry out jobs on an existing Dask cluster."""
 
 import logging
+import math
 import re
 import threading
 import time
+import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from functools import partial
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from distributed import Client, KilledWorker
-from joblib._dask import DaskDistributedBackend
 
-from regensim.basics.jobs import Job, JobResult
+from regensim.basics.jobs import Finished, Job, JobResult
 from regensim.errors import InputError
 from regensim.version import __version__
+from regensim_experiments.execution.errors import WorkersLostError
 from regensim_experiments.execution.listener import Listener
-from regensim_experiments.execution.workers import Finished, WorkersLostError, fanned_out
 from regensim_experiments.store.manifest import package_versions
 
 SECONDS_TO_CONNECT = 5.0
 SECONDS_WITHOUT_WORKERS = 600.0
 """Long enough for a batch system to start a worker, or to replace one."""
+_SECONDS_PER_COUNT = 0.5
+_JOBS_PER_THREAD = 4
+"""Submitted at a time. More keep workers busy over a slow link, and cost the scheduler memory."""
 
 
 @contextmanager
 def open_cluster(address: str, listener: Listener) -> Iterator["ClusterWorkers"]:
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # Dask would log, with tracebacks, what is reported here in a line.
+    unmute, is_lost = _mute_dask(), False
     try:
         client = _connect(address)
         try:
             _check_versions(client, listener)
             yield ClusterWorkers(client, address, listener)
         finally:
+            is_lost = client.status != "running"
             with suppress(OSError):
                 client.close(timeout=1)
     finally:
-        log.setLevel(level)
+        if is_lost:  # Even a closed client goes on with its attempt to reconnect, and logs the failure.
+            timer = threading.Timer(3 * SECONDS_TO_CONNECT, unmute)
+            timer.daemon = True
+            timer.start()
+        else:
+            unmute()
+
+
+def _mute_dask() -> Callable[[], None]:
+    """Dask would log, with tracebacks, what is reported here in a line. Returns what undoes this."""
+    names = ("distributed", "distributed.client", "tornado", "tornado.application")
+    handlers = {handler for name in names for handler in logging.getLogger(name).handlers}
+
+    def drop(record: logging.LogRecord) -> bool:
+        return False
+
+    def unmute() -> None:
+        for handler in handlers:
+            handler.removeFilter(drop)
+
+    for handler in handlers:
+        handler.addFilter(drop)
+    return unmute
 
 
 def _connect(address: str) -> Any:
@@ -94,78 +122,62 @@ def _run_remotely(version: str, job: Job) -> JobResult:
     return job()
 
 
-class _Backend(DaskDistributedBackend):
-    """Joblib's backend, made to fail where it would wait for ever: on a job that Dask has given up."""
-
-    def __init__(self, client: Any) -> None:
-        super().__init__(client=client, wait_for_workers_timeout=0)
-        self._unfinished: dict[Future[Any], Callable[[Any], None]] = {}
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        # Joblib would take a count of one to mean that the jobs run here.
-        return max(super().effective_n_jobs(n_jobs), 2)
-
-    def submit(self, func: Any, callback: Any = None) -> Future[Any]:
-        future = super().submit(func, callback)
-        self._unfinished[future] = callback
-        future.add_done_callback(self._done)
-        return future
-
-    def _done(self, future: Future[Any]) -> None:
-        if (error := future.exception()) is not None:
-            self.fail(error)
-        self._unfinished.pop(future, None)
-
-    def fail(self, error: BaseException) -> None:
-        for callback in list(self._unfinished.values()):
-            callback(error)
-
-    def retrieve_result_callback(self, out: Any) -> Any:
-        if isinstance(out, BaseException):
-            raise out
-        return super().retrieve_result_callback(out)
-
-
 class ClusterWorkers:
     def __init__(self, client: Any, address: str, listener: Listener) -> None:
         self._client = client
         self._address = address
         self._listener = listener
+        self._threads = 0
+        self._counted_at = -math.inf
+        self._alone_since: float | None = None
 
-    def run(self, jobs: Sequence[Job], *, brief: bool) -> Finished:
-        if not jobs:
-            return
-        remote = (Job(job.key, _run_remotely, (__version__, job)) for job in jobs)
-        backend, over = _Backend(self._client), threading.Event()
-        threading.Thread(target=self._watch, args=(backend, over), daemon=True).start()
+    def run(self, jobs: Sequence[Job]) -> Finished:
+        waiting, done = deque(jobs), SimpleQueue[Any]()
+        keys: dict[Any, str] = {}
         try:
-            with fanned_out(remote, n_jobs=-1, backend=backend) as finished:
-                yield from finished
+            while waiting or keys:
+                self._count_threads()
+                while waiting and len(keys) < _JOBS_PER_THREAD * max(self._threads, 1):
+                    future = self._submit(job := waiting.popleft())
+                    keys[future] = job.key
+                    future.add_done_callback(done.put)
+                try:
+                    future = done.get(timeout=_SECONDS_PER_COUNT)
+                except Empty:
+                    continue
+                result = future.result()
+                yield keys.pop(future), result
         except KilledWorker:
             raise WorkersLostError(
                 "workers died on one job again and again: they may lack memory, or regensim"
             ) from None
-        except (OSError, CancelledError):
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
             raise WorkersLostError(f"lost the connection to the scheduler at {self._address}") from None
         finally:
-            over.set()
+            for future in keys:  # The scheduler drops a task that no client wants.
+                future.release()
 
-    def _watch(self, backend: _Backend, over: threading.Event) -> None:
-        """Fail the batch if the scheduler goes away, or if it stays without workers."""
-        alone_since = None
-        while not over.wait(1):
-            try:
-                has_workers = self._client.sync(self._client.scheduler.ncores, callback_timeout=60)
-            except Exception:
-                backend.fail(ConnectionError())
-                continue
-            if has_workers:
-                alone_since = None
-            elif alone_since is None:
-                alone_since = time.monotonic()
-                minutes = SECONDS_WITHOUT_WORKERS / 60
-                self._listener.note(
-                    f"The cluster has no workers; waiting up to {minutes:g} min for `dask worker`."
-                )
-            elif time.monotonic() - alone_since > SECONDS_WITHOUT_WORKERS:
-                backend.fail(WorkersLostError(f"the scheduler at {self._address} has no workers"))
+    def _submit(self, job: Job) -> Any:
+        # As part of the function, the job is only pickled. As an argument, Dask would search it for futures.
+        with warnings.catch_warnings(action="ignore"):  # Dask warns of a job that carries a large data file.
+            return self._client.submit(partial(_run_remotely, __version__, job), pure=False)
+
+    def _count_threads(self) -> None:
+        """Raises if the scheduler has gone, or if it stays without workers."""
+        if time.monotonic() - self._counted_at < _SECONDS_PER_COUNT:
+            return
+        if self._client.status != "running":
+            raise ConnectionError
+        self._threads = sum(self._client.nthreads(callback_timeout=60).values())
+        self._counted_at = now = time.monotonic()
+        if self._threads:
+            self._alone_since = None
+        elif self._alone_since is None:
+            self._alone_since, minutes = now, SECONDS_WITHOUT_WORKERS / 60
+            self._listener.note(
+                f"The cluster has no workers; waiting up to {minutes:g} min for `dask worker`."
+            )
+        elif now - self._alone_since > SECONDS_WITHOUT_WORKERS:
+            raise WorkersLostError(f"the scheduler at {self._address} has no workers")

@@ -14,11 +14,11 @@ from weakref import WeakSet
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from regensim.basics.jobs import Job, JobMapper, JobResult
+from regensim.basics.jobs import Finished, Job, JobMapper, JobResult
 from regensim.basics.validation import whole
 from regensim.errors import InputError
 from regensim_experiments.execution.listener import Listener
-from regensim_experiments.execution.workers import Finished, LocalWorkers, Workers
+from regensim_experiments.execution.workers import LocalWorkers, Workers
 from regensim_experiments.store.checkpoints import Checkpoints
 from regensim_experiments.store.csv_files import Table
 from regensim_experiments.store.folder import OutputFolder, open_folder
@@ -58,13 +58,13 @@ class Runner:
                 raise ValueError(f"two jobs of one run have the key {job.key!r}")
             self._keys.add(job.key)
         self._listener.jobs_added(len(jobs))
-        return self._in_order(jobs, brief)
+        return self._in_order(jobs)
 
-    def _in_order(self, jobs: Sequence[Job], brief: bool) -> Iterator[JobResult]:
+    def _in_order(self, jobs: Sequence[Job]) -> Iterator[JobResult]:
         if self._checkpoints and self._checkpoints.unproven:
-            self._prove(jobs, self._checkpoints, brief)
+            self._prove(jobs, self._checkpoints)
         missing = {job.key: job for job in jobs if job.key not in (self._checkpoints or ())}
-        finished = self._workers.run(list(missing.values()), brief=brief)
+        finished = self._workers.run(list(missing.values()))
         self._batches.add(finished)
         early: dict[str, JobResult] = {}
         for job in jobs:
@@ -79,7 +79,7 @@ class Runner:
                 next(finished, None)
             yield early.pop(job.key)
 
-    def _prove(self, jobs: Sequence[Job], saved: Checkpoints, brief: bool) -> None:
+    def _prove(self, jobs: Sequence[Job], saved: Checkpoints) -> None:
         """Adopt each series of jobs that other code saved, if its first and last come out the same today.
 
         Both ends, because that code may have begun a round of another length partway through the series.
@@ -89,7 +89,7 @@ class Runner:
             if job.key in saved.unproven:
                 series[job.key.rstrip(digits)].append(job)
         ends = {job.key: job for members in series.values() for job in (members[0], members[-1])}
-        with closing(self._workers.run(list(ends.values()), brief=brief)) as finished:
+        with closing(self._workers.run(list(ends.values()))) as finished:
             redone = dict(finished)
         for members in series.values():
             first, last = members[0].key, members[-1].key
@@ -139,6 +139,7 @@ def open_run(manifest: Manifest, options: RunOptions, written: object = None) ->
         folder = checkpoints = None
         if options.out is not None:
             folder = stack.enter_context(open_folder(options.out))
+            folder.require_room(manifest)
             checkpoints = Checkpoints(options.out, manifest, written, resume=options.resume)
             stack.enter_context(checkpoints)
         if options.resume:
@@ -162,7 +163,7 @@ def _workers(options: RunOptions) -> AbstractContextManager[Workers]:
     try:
         from regensim_experiments.execution.cluster import open_cluster
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'regensim[cluster]'") from None
+        raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
     return open_cluster(options.scheduler, options.listener)
 
 

@@ -1,123 +1,59 @@
-"""Carry out jobs on this machine's cores: in this thread, in threads, or in processes."""
+"""Carry out jobs on this machine's cores: in threads, and in processes once threads prove slower."""
 
-import os
-import signal
-import threading
 import time
-import warnings
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from itertools import chain
-from multiprocessing import resource_tracker
-from multiprocessing.pool import ThreadPool
-from typing import Any, Protocol
+from collections.abc import Iterator, Sequence
+from typing import Protocol
 
-from regensim.basics.jobs import Job, JobResult
-from regensim.errors import RegensimError
-from regensim_experiments.store.interrupts import interrupts_deferred
+from regensim.basics.jobs import Finished, Job, JobResult, run_in_threads
 
-Finished = Generator[tuple[str, JobResult], None, None]
-
-_SECONDS_BEFORE_PROCESSES = 0.5
-"""Processes take about a second to start, so work that is over by this time never starts any."""
-
-
-class WorkersLostError(RegensimError):
-    """The machinery failed, not the model, so the run stops and can be resumed."""
+_SECONDS_TO_START_PROCESSES = 2.0
+"""With their imports and compiled loops. Threads go on until they have lost this much to waiting."""
+_MOST_THREADS = 8
+"""A model's job holds the interpreter lock for about a tenth of its time, so more would only queue for it."""
 
 
 class Workers(Protocol):
-    def run(self, jobs: Sequence[Job], *, brief: bool) -> Finished:
-        """Each job's key and result, as they finish. Closing the generator cancels the rest."""
-
-
-def run_job(job: Job) -> tuple[str, JobResult]:
-    return job.key, job()
-
-
-@contextmanager
-def fanned_out(jobs: Iterable[Job], **options: Any) -> Iterator[Iterator[tuple[str, JobResult]]]:
-    """The jobs under joblib. They are under way inside the block, and any left at its end are cancelled."""
-    from joblib import Parallel, delayed
-
-    # Jobs differ too much in length for joblib's guess at a batch size.
-    parallel = Parallel(return_as="generator_unordered", batch_size=1, **options)
-    finished = None
-    try:
-        with interrupts_deferred():
-            finished = parallel(delayed(run_job)(job) for job in jobs)
-        yield chain(finished)  # A caller's `yield from` must not be what closes it.
-    finally:
-        if finished is not None:
-            with warnings.catch_warnings(action="ignore"):  # Joblib warns of the jobs that it cancels.
-                finished.close()
+    def run(self, jobs: Sequence[Job]) -> Finished: ...
 
 
 class LocalWorkers:
     """`count` workers, or one per core."""
 
     def __init__(self, count: int | None) -> None:
-        self._count = count or -1
-        self._patience = _SECONDS_BEFORE_PROCESSES
+        if count is None:
+            from joblib import cpu_count  # It knows a container's share of the cores.
 
-    def run(self, jobs: Sequence[Job], *, brief: bool) -> Finished:
-        if self._count == 1 or len(jobs) <= 1:
-            yield from map(run_job, jobs)
-        elif brief:
-            with fanned_out(jobs, n_jobs=self._count, backend="threading") as finished:
-                yield from finished
-        elif self._patience > 0:
-            yield from self._here_until_slow(deque(jobs))
-        else:
-            yield from self._in_processes(jobs)
+            count = cpu_count()
+        self._count = count
+        self._seconds_lost = 0.0
 
-    def _here_until_slow(self, waiting: deque[Job]) -> Finished:
-        # A second thread runs the jobs, so that a long one cannot hold up the start of the processes.
-        with ThreadPool(1) as thread:
-            while waiting:
-                started = time.monotonic()
-                current = thread.apply_async(run_job, (waiting.popleft(),))
-                current.wait(max(self._patience, 0))
-                self._patience -= time.monotonic() - started
-                if waiting and not current.ready():
-                    break
-                yield current.get()
-            else:
-                return
-            is_due = True
-            for finished in self._in_processes(waiting):
-                if is_due and current.ready():
-                    is_due = False
-                    yield current.get()
-                yield finished
-            if is_due:
-                yield current.get()
+    def run(self, jobs: Sequence[Job]) -> Finished:
+        waiting, workers = deque(jobs), min(self._count, len(jobs))
+        if workers <= 1:
+            yield from ((job.key, job()) for job in jobs)
+            return
+        if self._threads_serve:
+            threads = min(workers, _MOST_THREADS)
+            yield from run_in_threads(self._while_threads_serve(waiting, threads, workers), threads)
+        if waiting:
+            from regensim_experiments.execution.processes import run_in_processes
 
-    def _in_processes(self, jobs: Iterable[Job]) -> Finished:
-        from joblib.externals.loky.process_executor import TerminatedWorkerError
-        from joblib.parallel import LokyBackend
+            yield from run_in_processes(waiting, self._count)
 
-        if os.name == "posix":
-            # Starting this helper unblocks Ctrl-C, so it must not wait to be started with the workers.
-            resource_tracker.ensure_running()
-        backend = LokyBackend(inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),))
-        try:
-            with fanned_out(jobs, n_jobs=self._count, backend=backend, max_nbytes=None) as finished:
-                yield from finished
-        except TerminatedWorkerError:
-            raise WorkersLostError(
-                "a worker process was killed, perhaps for lack of memory; try fewer --jobs"
-            ) from None
+    @property
+    def _threads_serve(self) -> bool:
+        return self._seconds_lost < _SECONDS_TO_START_PROCESSES
 
+    def _while_threads_serve(self, waiting: deque[Job], threads: int, workers: int) -> Iterator[Job]:
+        def timed(job: Job) -> JobResult:
+            """A job costs the run its wall time over `threads`; in a process, CPU time over `workers`."""
+            wall, cpu = time.monotonic(), time.thread_time()
+            result = job()
+            lost = (time.monotonic() - wall) / threads - (time.thread_time() - cpu) / workers
+            self._seconds_lost += lost
+            return result
 
-def _serve(parent: int) -> None:
-    """Set up a worker process: the parent handles Ctrl-C, and the worker ends if the parent is killed."""
-
-    def end_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.25)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_parent, daemon=True).start()
+        while waiting and self._threads_serve:
+            job = waiting.popleft()
+            yield Job(job.key, timed, (job,))

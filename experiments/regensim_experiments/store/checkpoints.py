@@ -13,6 +13,7 @@ import hashlib
 import io
 import json
 import os
+import re
 import shutil
 import struct
 import time
@@ -35,6 +36,8 @@ CHECKPOINT_VERSION = 2
 _HEADER = struct.Struct("<IQd")  # Bytes of key, bytes of arrays, seconds of work so far.
 _CHECKSUM = struct.Struct("<I")
 _SECONDS_WORTH_KEEPING = 60
+_OPENING = b'{"format_version": 0, "run": "'
+"""How the title of every format starts, but for the number."""
 
 
 class Checkpoints:
@@ -61,6 +64,7 @@ class Checkpoints:
 
     def __enter__(self) -> "Checkpoints":
         with writing_to(self._path):
+            self._require_ours()
             self._path.touch()
             os.truncate(self._path, self._bytes_to_keep())
             self._file = self._path.open("ab", buffering=0)
@@ -111,6 +115,17 @@ class Checkpoints:
         while rest:
             rest = rest[self._file.write(rest) :]
 
+    def _require_ours(self) -> None:
+        """A journal may be torn anywhere, even before its first byte."""
+        if self._path.exists():
+            with self._path.open("rb") as stream:
+                opening = re.sub(rb"\d+", b"0", stream.read(100))[: len(_OPENING)]
+            if not _OPENING.startswith(opening):
+                raise InputError(
+                    f"the run would overwrite {self._path}, which is no checkpoint of regensim's; "
+                    "move it away, or choose another folder with --out"
+                )
+
     def _bytes_to_keep(self) -> int:
         """Index the sound records of an earlier run, if this one resumes it."""
         with self._path.open("rb") as stream:
@@ -142,7 +157,7 @@ class Checkpoints:
 
     def _inherit(self, records: BinaryIO, size: int) -> None:
         """Put other code's records under our title, in one step, so that a second break loses none."""
-        draft = self._path.with_name(f".{CHECKPOINT}")
+        draft = self._path.with_name(".regensim-checkpoint")
         try:
             with records, draft.open("wb") as stream:
                 stream.write(json.dumps(self._title | {"inherited": size}).encode() + b"\n")

@@ -43,6 +43,8 @@ def _plain(value: Any) -> Any:
 
 
 def _cell(value: Any) -> str:
+    if isinstance(_plain(value), bool):
+        return "true" if value else "false"
     if isinstance(value, str):
         # Python before 3.13 leaves a lone carriage return unquoted, and it would start a new row.
         text = re.sub(r"\r\n?", "\n", value)
@@ -61,5 +63,6 @@ def read_table(path: Path, numbers: Collection[str] = ()) -> Table:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, csv.Error) as error:
         raise InputError(
-            f"{path} is not a table that regensim wrote, or was changed since: {error}"
+            f"{path} is not a table that regensim wrote, or was changed since ({error}); "
+            "save it as UTF-8 with commas and decimal points, or repeat the run"
         ) from None

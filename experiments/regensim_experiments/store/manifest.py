@@ -11,7 +11,7 @@ from typing import Any
 from regensim.errors import InputError
 from regensim.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 
 
@@ -38,20 +38,37 @@ class Manifest:
     versions: Mapping[str, str] = field(default_factory=package_versions)
     files: Sequence[str] = ()
 
-    def to_json(self) -> str:
-        return json.dumps({"format_version": FORMAT_VERSION, **vars(self)}, indent=1, allow_nan=False) + "\n"
+    def to_json(self, *, unfinished: bool = False) -> str:
+        """`unfinished` marks a folder whose files are being replaced."""
+        opening = {"format_version": FORMAT_VERSION} | ({"unfinished": True} if unfinished else {})
+        return json.dumps(opening | vars(self), indent=1, allow_nan=False) + "\n"
 
 
-def read_manifest(folder: Path) -> Manifest:
+def require_whole(folder: Path) -> None:
+    """For a reader that also takes result files with no manifest beside them."""
+    if (folder / MANIFEST).exists():
+        read_manifest(folder)
+
+
+def read_manifest(folder: Path, *, even_unfinished: bool = False) -> Manifest:
     path = folder / MANIFEST
     try:
         stored = json.loads(path.read_bytes())
-        if (version := stored["format_version"]) in range(1, FORMAT_VERSION + 1):
-            return Manifest(**{entry.name: stored[entry.name] for entry in fields(Manifest)})
+        is_known = (version := stored["format_version"]) in range(1, FORMAT_VERSION + 1)
+        values = {entry.name: stored[entry.name] for entry in fields(Manifest) if is_known}
     except OSError as error:
         raise InputError(
             f"{folder} is not a result folder: cannot read {MANIFEST} ({error.strerror})"
         ) from None
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path} was not written by regensim, or is damaged") from None
-    raise InputError(f"{path} has format version {version}, but this regensim reads up to {FORMAT_VERSION}")
+    if not is_known:
+        raise InputError(
+            f"{path} has format version {version}, but this regensim reads up to {FORMAT_VERSION}"
+        )
+    if stored.get("unfinished") and not even_unfinished:
+        raise InputError(
+            f"{folder} is incomplete: a run stopped while it was writing its results there, so the files may "
+            "come from two runs; repeat that run (with --resume, if it simulates)"
+        )
+    return Manifest(**values)
