@@ -3,18 +3,22 @@
 import hashlib
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+
+from regensim.basics.specialised import SpecialisingCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loops allocate nothing, so numba's reference counting (_nrt) is off: with it on, handing a tuple of
 # arrays to a helper costs two atomic operations per array, more than the event itself.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 class _CompileNotice(event.Listener):
@@ -32,8 +36,9 @@ event.register("numba:compile", _CompileNotice())
 
 
 def helper(function: Function) -> Function:
-    """Compile a step of a loop, to be inlined into its callers."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    """Compile a step of a loop, to be inlined into its callers. numba mistranslates `:=`: avoid it."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": SpecialisingCompiler}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 
 def loop(function: Function) -> Function:
@@ -46,17 +51,65 @@ def summing_loop(function: Function) -> Function:
     return _cached(function, fastmath={"reassoc", "nsz", "contract"})
 
 
+def specialised_loop(function: Function) -> Callable[[frozenset[str]], Function]:
+    """Like `loop`, compiled once for each set of switches that it is called for. See `specialised`."""
+
+    @cache
+    def variant(switches: frozenset[str]) -> Function:
+        # Each has cache files of its own. Processes that add to one index at once can mix up its entries.
+        twin = FunctionType(function.__code__, function.__globals__)
+        twin.__qualname__ += "_" + _hash(" ".join(sorted(switches)).encode())
+        return cast(Function, _cached(twin, pipeline_class=SpecialisingCompiler))
+
+    return variant
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]
+
+
 @cache
 def _digest(folder: Path) -> str:
-    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
+    here = Path(__file__)
+    sources = [here, here.with_name("specialised.py"), *sorted(folder.glob("*.py"))]
+    return _hash(b"".join(source.read_bytes() for source in sources))
+
+
+class _CheckedCode(caching.CompileResultCacheImpl):
+    """Keeps a checksum with the machine code, since running a damaged copy could do anything."""
+
+    def reduce(self, compiled: Any) -> Any:
+        parts = super().reduce(compiled)
+        return parts, _hash(repr(parts[0]).encode())
+
+    def rebuild(self, context: Any, saved: Any) -> Any:
+        parts, checksum = saved
+        return super().rebuild(context, parts) if checksum == _hash(repr(parts[0]).encode()) else None
+
+
+class _ForgivingCache(caching.FunctionCache):
+    """A cache only saves time: what cannot be read is compiled again, and what cannot be written is not."""
+
+    _impl_class = _CheckedCode
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # A damaged file can raise nearly anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # Saving reads the index too, which may be damaged and read-only.
+            super().save_overload(signature, compiled)
 
 
 def _cached(function: Function, **options: Any) -> Function:
     # numba names a cache by the function and checks only the function's own file, so after an upgrade it
     # would go on running old copies of helpers inlined from the files beside it.
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
-    except RuntimeError:  # Neither the install nor the user's cache folder can be written.
-        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    with suppress(RuntimeError):  # Neither the install nor the user's cache folder can be written.
+        compiled._cache = _ForgivingCache(function)
+    return cast(Function, compiled)

@@ -9,7 +9,7 @@ import numpy as np
 from regensim.basics.arrays import Floats
 from regensim.basics.validation import finite, non_negative, normalised, whole
 from regensim.errors import InputError
-from regensim.models.station import Routing, check_service_and_patience, check_time_law
+from regensim.models.station import Routing, hold_service_and_patience, hold_time_law
 from regensim.variates.distributions import Deterministic, Distribution
 
 MOST_IN_BATCH = 100_000
@@ -57,7 +57,7 @@ class Arrivals:
         if not self.saturated:
             if self.interarrival is _NO_GAP:
                 raise InputError("arrivals need an `interarrival` time, or `saturated: true`")
-            check_time_law("interarrival", self.interarrival, may_be_zero=False)
+            hold_time_law(self, "interarrival", may_be_zero=False)
         elif self.interarrival != _NO_GAP or batched:
             key = "batch" if batched else "interarrival"
             raise InputError(
@@ -97,7 +97,7 @@ class Step:
     service: Distribution | None = None
 
     def __post_init__(self) -> None:
-        check_service_and_patience(self.service, None)
+        hold_service_and_patience(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +109,7 @@ class Visit:
     patience: Distribution | None = None
 
     def __post_init__(self) -> None:
-        check_service_and_patience(self.service, self.patience)
+        hold_service_and_patience(self)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,14 @@
 from dataclasses import KW_ONLY, dataclass
 
 from regensim.models.customers import Arrivals, Batch
-from regensim.models.station import Breakdowns, Discipline, Dispatch, Station, check_time_law
+from regensim.models.station import (
+    Breakdowns,
+    Discipline,
+    Dispatch,
+    Station,
+    hold_service_and_patience,
+    hold_time_law,
+)
 from regensim.variates.distributions import Distribution
 
 QUEUE_STATION = "queue"
@@ -30,7 +37,9 @@ class Queue:
     batch: Batch = 1
 
     def __post_init__(self) -> None:
-        check_time_law("service", self.service)
+        hold_time_law(self, "service")
+        hold_time_law(self, "interarrival", may_be_zero=False)
+        hold_service_and_patience(self)
         _ = self.stream, self.station  # Each checks its own fields.
 
     @property

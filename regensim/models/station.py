@@ -8,6 +8,7 @@ from typing import Literal, get_args
 from regensim.basics.validation import normalised, whole
 from regensim.errors import InputError
 from regensim.variates.distributions import Distribution
+from regensim.variates.names import as_distribution
 
 EXIT = "exit"
 MOST_COPIES = 10_000
@@ -31,22 +32,20 @@ def branches(routing: Routing) -> dict[str, float]:
     return {name: float(weight) for name, weight in zip(names, weights, strict=True) if weight > 0}
 
 
-def check_time_law(name: str, law: object, *, may_be_zero: bool = True) -> None:
-    if not isinstance(law, Distribution):
-        raise InputError(
-            f"{name} must be a distribution, like distribution('exponential', mean=10), not {law!r}", (name,)
-        )
+def hold_time_law(part: object, name: str, *, may_be_zero: bool = True) -> None:
+    """Check a field of a frozen `part`, and make it a `Distribution` if it was given in another form."""
+    law = as_distribution(getattr(part, name), name)
+    object.__setattr__(part, name, law)
     if not math.isfinite(law.mean):
         raise InputError(f"the {name} time has an infinite mean", (name,))
     if law.mean == 0 and not may_be_zero:
         raise InputError(f"the {name} time must have a mean above 0", (name,))
 
 
-def check_service_and_patience(service: object, patience: object) -> None:
-    if service is not None:
-        check_time_law("service", service)
-    if patience is not None:
-        check_time_law("patience", patience, may_be_zero=False)
+def hold_service_and_patience(part: object) -> None:
+    for name in ("service", "patience"):
+        if getattr(part, name, None) is not None:
+            hold_time_law(part, name, may_be_zero=name == "service")
 
 
 def _check_choice(name: str, value: object, choices: object) -> None:
@@ -64,8 +63,8 @@ class Breakdowns:
     clock: Clock = "busy"
 
     def __post_init__(self) -> None:
-        check_time_law("up", self.up, may_be_zero=False)
-        check_time_law("repair", self.repair)
+        hold_time_law(self, "up", may_be_zero=False)
+        hold_time_law(self, "repair")
         _check_choice("clock", self.clock, Clock)
 
 
@@ -89,7 +88,7 @@ class Station:
     uses: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        check_service_and_patience(self.service, self.patience)
+        hold_service_and_patience(self)
         _check_choice("when_full", self.when_full, WhenFull)
         _check_choice("discipline", self.discipline, Discipline)
         _check_choice("preemption", self.preemption, Preemption)

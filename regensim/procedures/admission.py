@@ -125,12 +125,7 @@ def _count(number: float, noun: str) -> str:
 
 def _require_no_backlog(model: Model, network: Network, traffic: Traffic | None) -> None:
     """Where the loads do not settle it, refuse a model whose queue a trial run proves to grow."""
-    if loads_settle(network, traffic) or network.behaviours - {
-        "limits",
-        "priorities",
-        "waiting_room",
-        "blocking",
-    }:
+    if loads_settle(network, traffic):
         return
     from regensim.procedures.capacity_trial import growing_backlog  # Late, since it loads the event loop.
 

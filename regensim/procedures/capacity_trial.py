@@ -15,7 +15,8 @@ import numpy as np
 from regensim.basics.arrays import Bools, Floats
 from regensim.errors import NoAnswerError
 from regensim.exact.overload import unbounded_queues
-from regensim.kernels.network.path import NetworkPath, name_sums
+from regensim.kernels.network.path import NetworkPath
+from regensim.kernels.network.sums import name_sums
 from regensim.kernels.network.wiring import Wiring
 from regensim.models.network import Network
 from regensim.variates.streams import Streams
@@ -68,8 +69,7 @@ def growing_backlog(network: Network) -> Backlog | None:
 def _advance(path: NetworkPath, services: int) -> Floats:
     """Run on, and count those at each station and those at the gates."""
     path.advance(services)
-    present = path.state.stations["present"]
-    return np.append(present, path.state.run["present"][0] - present.sum()).astype(float)
+    return path.census()
 
 
 def _drifting(moves: Floats) -> Bools:

@@ -6,7 +6,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from regensim.estimators.ratio import ratio
-from regensim.kernels.network.path import NetworkPath, name_sums
+from regensim.kernels.network.path import NetworkPath
+from regensim.kernels.network.sums import name_sums
 from regensim.kernels.network.wiring import Wiring
 from regensim.models.measures import parse_measures
 from regensim.models.network import Arrivals, CustomerClass, Limit, Network, Population, Station, Step

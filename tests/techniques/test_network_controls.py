@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from regensim.errors import InputError, NoAnswerError
-from regensim.kernels.network.path import name_sums
+from regensim.kernels.network.sums import name_sums
 from regensim.models.measures import parse_measures
 from regensim.models.network import CustomerClass, Limit, Station
 from regensim.techniques.network_controls.analytical import analytical_values, jensen_gap

@@ -13,13 +13,12 @@ from regensim.basics.compiled import helper
 from regensim.kernels.network.records import EVENT, NONE, SLOT, Records, State
 
 # Events compare by `tick`, the bits of their time, which sort as times do. Their `key` orders ties:
-# completions before arrivals, then by ticket. Its low bits are the slot.
-COMPLETION, ARRIVAL = 0, 1 << 62
-_SLOT_BITS = 23
+# by kind, in the order below, and then by ticket. Its low bits are the slot.
+_SLOT_BITS, _KIND_SHIFT = 23, 61
+COMPLETION, SERVER_CHANGE, ABANDONMENT, ARRIVAL = (kind << _KIND_SHIFT for kind in range(4))
+_TICKETS = (1 << _KIND_SHIFT - _SLOT_BITS) - 1
 _NEVER = 2**63 - 1
 """An empty node's tick is this less its index, so that empty nodes do not tie."""
-SPARE_SLOTS = 2
-"""As many events as one pass of the loop can add."""
 
 
 def larger_calendar(old: Records, old_slots: Records, size: int) -> tuple[Records, Records]:
@@ -46,37 +45,44 @@ def clear_calendar(state: State) -> None:
 
 @helper
 def next_event(state: State) -> tuple[Any, Any, Any]:
-    """Its time, whether it is an arrival, and its slot. It stays until the slot is `vacated`."""
+    """Its time, its kind, and its slot. It stays until the slot is `vacated`."""
     root = state.calendar[1]
     return (
         np.int64(root.tick).view(np.float64),
-        root.key >= ARRIVAL,
+        root.key & ARRIVAL,
         np.uint32(root.key & ((1 << _SLOT_BITS) - 1)),
     )
 
 
 @helper
-def schedule(state: State, time: float, kind: int, subject: int) -> None:
-    """The first event scheduled after one is taken reuses its slot, which saves a replay."""
+def schedule(state: State, time: float, kind: int, subject: int) -> Any:
+    """Returns the slot. The first event after one is taken reuses that one's, which saves a replay."""
     run = state.run[0]
     slot, run.vacated = run.vacated, NONE
     if slot == NONE:
         run.free_slots -= 1
         slot = state.slots[run.free_slots].free
-        if run.free_slots < SPARE_SLOTS:
+        if run.free_slots < run.spare_slots:
             run.paused = True
-    run.tickets += 1
+    run.tickets = (run.tickets + 1) & _TICKETS
     state.slots[slot].subject = subject
     _replay(state, slot, np.float64(time).view(np.int64), kind | (run.tickets << _SLOT_BITS) | slot)
+    return slot
+
+
+@helper
+def cancel(state: State, slot: int) -> None:
+    run = state.run[0]
+    _replay(state, slot, _NEVER - len(state.slots) - slot, 0)
+    state.slots[run.free_slots].free = slot
+    run.free_slots += 1
 
 
 @helper
 def free_vacated(state: State) -> None:
     run = state.run[0]
     if run.vacated != NONE:
-        _replay(state, run.vacated, _NEVER - len(state.slots) - run.vacated, 0)
-        state.slots[run.free_slots].free = run.vacated
-        run.free_slots += 1
+        cancel(state, run.vacated)
         run.vacated = NONE
 
 

@@ -2,7 +2,8 @@
 
 The features are each node's waiting customers, each station's busy servers and their remaining work, and
 the time to each stream's next arrival. Weighing every draw by every feature takes a number of controls
-that grows with the square of the network, so a larger network gets fewer features per draw.
+that grows with the square of the network, so a larger network gets fewer features per draw. The
+copies of a station add up into one set of features.
 """
 
 import numpy as np
@@ -28,7 +29,10 @@ class ControlPlan:
         self.feature_tiers: list[int] = []
         self.width = 0
         self._wiring = wiring
-        self._forks = [fork for fork in (*self.nodes, *self.streams) if fork["branches"] > 1]
+        forks = {fork["chooser"]: fork for fork in (*self.nodes, *self.streams) if fork["branches"] > 1}
+        self._forks = list(forks.values())
+        sampled = np.isin(wiring.sites["dispatch"], (records.RANDOM_COPY, records.BEST_OF_2))
+        self._dispatches = wiring.sites["source"][sampled & (wiring.sites["copies"] > 1)].tolist()
         self._timed = [
             index
             for index, source in enumerate(wiring.sources)
@@ -51,12 +55,13 @@ class ControlPlan:
         return weights @ raw.T
 
     def _choose_features(self) -> None:
-        draws = len(self._timed) + sum(int(fork["branches"]) - 1 for fork in self._forks)
+        draws = len(self._timed) + len(self._dispatches)
+        draws += sum(int(fork["branches"]) - 1 for fork in self._forks)
         room = _MOST_CONTROLS // max(draws, 1) - FIXED_CONTROLS
-        stations, streams = len(self.stations), len(self.streams)
+        stations, streams = len(self._wiring.sites), len(self.streams)
         if room < 0:
             return
-        if len(self.nodes) + 2 * stations + streams <= room:
+        if len(self._wiring.node_index) + 2 * stations + streams <= room:
             self._number_features(by_node=True, in_service=True)
         elif 3 * stations + streams <= room or stations > room:
             self._number_features(by_node=False, in_service=True)
@@ -64,26 +69,31 @@ class ControlPlan:
             self._number_features(by_node=False, in_service=False)
         everything = range(len(self.feature_tiers) if len(self.feature_tiers) <= room else 0)
         for index in self._timed:
-            station = self._wiring.sources[index].station
+            station = self._wiring.sources[index].site
             own = range(3 * station, 3 * station + 3) if station != NONE and room >= 3 else range(0)
             self._control_time(index, everything or own)
+        for index in self._dispatches:
+            self._control_surprise(index, everything, squared=False)
         for fork in self._forks:
             self._control_fork(fork, everything)
 
     def _number_features(self, *, by_node: bool, in_service: bool) -> None:
         """Without `in_service`, a station's one feature is its customers, and the rest go to a spare slot."""
-        station_of, count = self.nodes["station"], len(self.stations)
+        site_of, count = self._wiring.node_sites, len(self._wiring.sites)
         if not in_service:
-            self.nodes["waiting_feature"], self.stations["busy_feature"] = station_of, np.arange(count)
+            self.nodes["waiting_feature"], self.stations["busy_feature"] = site_of, self.stations["site"]
             self.stations["work_feature"] = self.streams["gap_feature"] = count
             self.feature_tiers = [_WAITING_TIER] * count
             return
-        for index, station in enumerate(self.stations):
-            here, first = np.flatnonzero(station_of == index), len(self.feature_tiers)
-            lines = len(here) if by_node else 1
-            self.nodes["waiting_feature"][here] = first + np.arange(lines)
-            station["busy_feature"], station["work_feature"] = first + lines, first + lines + 1
-            queues = station["servers"] < records.UNLIMITED
+        nodes_at = np.split(
+            np.argsort(site_of, kind="stable"), np.bincount(site_of, minlength=count).cumsum()
+        )
+        for site, here in zip(self._wiring.sites, nodes_at, strict=False):
+            first, copies = len(self.feature_tiers), self.stations[site["first_station"] :][: site["copies"]]
+            lines = len(here) // len(copies) if by_node else 1
+            self.nodes["waiting_feature"][here] = first + np.arange(len(here)) // len(copies) * by_node
+            copies["busy_feature"], copies["work_feature"] = first + lines, first + lines + 1
+            queues = copies["servers"][0] < records.UNLIMITED or copies["uses"][0]
             self.feature_tiers += [_WAITING_TIER if queues else _REST_TIER] * lines + [_REST_TIER] * 2
         self.streams["gap_feature"] = len(self.feature_tiers) + np.arange(len(self.streams))
         self.feature_tiers += [_REST_TIER] * len(self.streams)
@@ -102,11 +112,12 @@ class ControlPlan:
         law = self._wiring.sources[index].law
         assert law is not None
         self.sources["mean"][index], self.sources["variance"][index] = law.mean, law.variance
+        self._control_surprise(index, features, squared=law.control_degree == 2)
+
+    def _control_surprise(self, index: int, features: range, *, squared: bool) -> None:
         tiers = self._open_window(index, features)
         self._terms += [
-            (tier, {self.width + k: 1.0})
-            for k, tier in enumerate(tiers)
-            if k != _SQUARE or law.control_degree == 2
+            (tier, {self.width + k: 1.0}) for k, tier in enumerate(tiers) if k != _SQUARE or squared
         ]
         self.width += len(tiers)
 

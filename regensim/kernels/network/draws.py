@@ -10,6 +10,7 @@ import numpy as np
 
 from regensim.basics.compiled import helper
 from regensim.kernels.network.records import FIXED_CONTROLS, NONE, State
+from regensim.kernels.network.switches import USES
 
 
 @helper
@@ -22,13 +23,14 @@ def next_variate(state: State, source: Any) -> Any:
 
 
 @helper
-def draw_time(state: State, source_index: int) -> Any:
+def draw_time(state: State, source_index: int, crowd: int) -> Any:
+    """`crowd` is the number of customers that the draw bears on most."""
     source = state.sources[source_index]
     value = next_variate(state, source)
-    if source.controls != NONE:
+    if USES.controls and source.controls != NONE:
         surprise = value - source.mean
         state.controls[source.controls + 1] += surprise * surprise - source.variance
-        _weigh(state, source, source.controls, surprise)
+        weigh(state, source, source.controls, surprise, crowd)
     return value
 
 
@@ -44,17 +46,17 @@ def choose_target(state: State, fork: Any) -> Any:
             passed = state.branches[np.uint32(chosen + half - 1)].cumulative <= u
             chosen, left = np.uint32(chosen + half * passed), np.uint32(left - half)
         state.branch_counts[chosen] += 1
-        if source.controls != NONE:
+        if USES.controls and source.controls != NONE:
             # Only the branch taken is added to; its expected share is subtracted when the row is read.
-            _weigh(state, source, state.branches[chosen].controls, 1.0)
+            weigh(state, source, state.branches[chosen].controls, 1.0, state.run[0].present)
     return state.branches[chosen].target
 
 
 @helper
-def _weigh(state: State, source: Any, first: int, surprise: float) -> None:
+def weigh(state: State, source: Any, first: int, surprise: float, crowd: int) -> None:
     run = state.run[0]
     state.controls[first] += surprise
-    state.controls[first + 2] += surprise * run.present
+    state.controls[first + 2] += surprise * crowd
     controls = state.controls[first + FIXED_CONTROLS :]
     levels, drains = state.levels[source.first_feature :], state.drains[source.first_feature :]
     now = run.now

@@ -5,52 +5,79 @@ from typing import Any
 import numpy as np
 
 from regensim.basics.arrays import Ints
-from regensim.basics.compiled import helper, loop
+from regensim.basics.compiled import helper, specialised_loop
+from regensim.basics.specialised import by_reference
 from regensim.kernels.network import records
-from regensim.kernels.network.calendar import ARRIVAL, clear_calendar, free_vacated, next_event, schedule
-from regensim.kernels.network.draws import choose_target, draw_time
+from regensim.kernels.network.arrivals import arrive, come_in, feed, new_customer, schedule_arrival
+from regensim.kernels.network.breakdowns import renew
+from regensim.kernels.network.calendar import (
+    ABANDONMENT,
+    ARRIVAL,
+    SERVER_CHANGE,
+    clear_calendar,
+    free_vacated,
+    next_event,
+)
+from regensim.kernels.network.draws import choose_target
 from regensim.kernels.network.lists import add_errand, take_first
 from regensim.kernels.network.moves import move
-from regensim.kernels.network.records import FILL_GROUP, NONE, PLACE_CUSTOMER, State
-from regensim.kernels.network.samples import log_levels
+from regensim.kernels.network.patience import abandon
+from regensim.kernels.network.records import NONE, State
+from regensim.kernels.network.samples import count_timely, log_levels
+from regensim.kernels.network.service import change_server, end_service
+from regensim.kernels.network.switches import USES
 
 
-@loop
-def run_events(state: State, last_completion: int, last_time: float, until_regeneration: bool) -> int:
+@specialised_loop
+def run_events(tables: State, last_completion: int, last_time: float, until_regeneration: bool) -> int:
     """Run until a stop is met, or until Python must supply variates or room. Says which.
 
     A pass moves one customer, and so takes at most a few variates from any source.
     """
+    state = by_reference(tables)
     run = state.run[0]
     while not run.paused:
         if run.errands > 0:
             who = _run_errand(state)
-            if who == NONE:
-                continue
         else:
             free_vacated(state)
             if run.completions >= last_completion:
                 return records.REACHED
             if run.free_slots == len(state.slots):
                 return records.STALLED
-            time, is_arrival, slot = next_event(state)
-            if len(state.watches):
+            if USES.breakdowns and run.present == 0 and run.arrivals >= run.last_arrival:
+                return records.STALLED  # Idle servers would go on failing for ever.
+            time, kind, slot = next_event(state)
+            if USES.watches:
                 log_levels(state, min(time, last_time) - run.now)
             if time > last_time:
                 run.now = last_time
                 return records.REACHED
-            run.now, who = time, state.slots[slot].subject
-            if is_arrival and run.present == 0 and who == run.anchor:
+            run.now, subject = time, state.slots[slot].subject
+            if kind == ARRIVAL and run.present == 0 and subject == run.anchor and run.down == 0:
                 if until_regeneration:
                     return records.REGENERATED
                 state.run_sums[0].cycles += 1
             run.vacated = slot
-            if is_arrival:
-                who = _arrive(state, who)
-            else:
-                _complete(state, who)
-        move(state, who)
+            who = _handle(state, kind, subject)
+        if who != NONE:
+            move(state, who)
     return records.PAUSED
+
+
+@helper
+def _handle(state: State, kind: int, subject: Any) -> Any:
+    """The customer whom the event sets moving, or NONE."""
+    if kind == ARRIVAL:
+        return arrive(state, subject)
+    if USES.breakdowns and kind == SERVER_CHANGE:
+        change_server(state, subject)
+        return np.uint32(NONE)
+    if USES.patience and kind == ABANDONMENT:
+        abandon(state, subject)
+    else:
+        _complete(state, subject)
+    return subject
 
 
 @helper
@@ -59,60 +86,21 @@ def _complete(state: State, who: int) -> None:
     node = state.nodes[customer.node]
     station = state.stations[node.station]
     run.completions += 1
-    run.serving -= node.station != run.home
-    station.blocked += 1  # Until the customer leaves, which is usually at once.
-    service = run.now - customer.started
+    service = end_service(state, station, who)
     customer.served += service
-    customer.finished, customer.admitted, customer.outside = run.now, False, False
+    if USES.rooms:
+        station.blocked += 1  # Until the customer leaves, which is usually at once.
+        customer.finished, customer.admitted, customer.outside = run.now, False, False
     if customer.counted:
         sums = state.node_sums[customer.node]
         sums.completed += 1
-        sums.wait += customer.started - customer.joined
+        sums.wait += customer.waited
         sums.service += service
-    if run.controlled:
-        state.levels[station.busy_feature] -= 1
-        state.levels[station.work_feature] -= run.now
-        state.drains[station.work_feature] -= 1
+        if USES.breakdowns and station.first_server != NONE:
+            state.node_setbacks[customer.node].stalled += customer.stalled
+        if USES.deadlines:
+            count_timely(state, station.site, node.kind, customer.delay)
     customer.target = choose_target(state, node)
-
-
-@helper
-def _arrive(state: State, stream_index: int) -> Any:
-    run, stream = state.run[0], state.streams[stream_index]
-    run.arrivals += 1
-    counted = run.arrivals >= run.first_counted
-    state.run_sums[0].arrivals += counted
-    who = _new_customer(state, choose_target(state, stream))
-    state.customers[who].outside, state.customers[who].counted = True, counted
-    if run.arrivals < run.last_arrival:
-        _schedule_arrival(state, stream_index)
-    return who
-
-
-@helper
-def _schedule_arrival(state: State, stream_index: int) -> None:
-    run, stream = state.run[0], state.streams[stream_index]
-    gap = draw_time(state, stream.source)
-    if run.arrivals + 1 >= run.first_counted:
-        state.run_sums[0].gaps += gap
-    schedule(state, run.now + gap, ARRIVAL, stream_index)
-    if run.controlled:
-        state.levels[stream.gap_feature], state.drains[stream.gap_feature] = run.now + gap, 1.0
-
-
-@helper
-def _new_customer(state: State, target: int) -> Any:
-    run = state.run[0]
-    who = run.spare
-    customer = state.customers[who]
-    run.spare = customer.behind
-    if run.spare == NONE:
-        run.paused = True
-    run.present += 1
-    customer.began, customer.finished, customer.served = run.now, run.now, 0.0
-    customer.node, customer.target, customer.kind = NONE, target, state.nodes[target].kind
-    customer.admitted, customer.outside, customer.counted = False, False, True
-    return who
 
 
 @helper
@@ -120,41 +108,71 @@ def _run_errand(state: State) -> Any:
     """The customer who can now move on, or NONE if the place has been taken meanwhile."""
     run = state.run[0]
     run.errands -= 1
-    errand = state.errands[run.errands]
-    if errand.kind == PLACE_CUSTOMER:
-        return errand.subject
-    if errand.kind == FILL_GROUP:
-        group = state.groups[errand.subject]
-        has_room, line = group.inside < group.size, group.line
-    else:
-        station = state.stations[errand.subject]
-        has_room, line = station.present < station.capacity, station.blocked_line
-    return take_first(state, line) if has_room else np.uint32(NONE)
+    kind, subject = state.errands[run.errands].kind, state.errands[run.errands].subject
+    if USES.rooms and kind == records.FILL_GROUP:
+        group = state.groups[subject]
+        return take_first(state, group.line) if group.inside < group.size else np.uint32(NONE)
+    if USES.rooms and kind == records.FILL_STATION:
+        station = state.stations[subject]
+        has_room = station.present < station.capacity
+        return take_first(state, station.blocked_line) if has_room else np.uint32(NONE)
+    if USES.batch and kind == records.NEXT_IN_BATCH:
+        return come_in(state, subject)
+    if USES.saturated and kind == records.FEED_STATION:
+        return feed(state, subject)
+    if USES.breakdowns and kind == records.INSTALL_SERVER:
+        renew(state, subject)
+        return np.uint32(NONE)
+    return subject
 
 
-@loop
-def start_afresh(state: State, placement: Ints) -> None:
+@specialised_loop
+def start_afresh(tables: State, placement: Ints) -> None:
     """Empty the network and set the clock to zero, with one customer heading for each node listed."""
+    state = by_reference(tables)
+    _empty(state)
+    # The last errand added is the first one run: servers, then those placed, then saturated sources.
+    if USES.saturated:
+        for index in range(len(state.streams) - 1, -1, -1):
+            if state.streams[index].source == NONE:
+                add_errand(state, records.FEED_STATION, index)
+    for index in range(len(placement) - 1, -1, -1):
+        who = new_customer(state, np.uint32(placement[index]))
+        if state.nodes[placement[index]].home:
+            state.customers[who].began = -1.0  # Being put at home ends no trip.
+        add_errand(state, records.PLACE_CUSTOMER, who)
+    if USES.breakdowns:
+        for index in range(len(state.servers) - 1, -1, -1):
+            state.servers[index].who, state.servers[index].down = NONE, False
+            add_errand(state, records.INSTALL_SERVER, index)
+    for index in range(len(state.streams)):
+        if state.streams[index].source != NONE:
+            schedule_arrival(state, np.uint32(index))
+
+
+@helper
+def _empty(state: State) -> None:
     run = state.run[0]
     clear_calendar(state)
     run.now = 0.0
-    run.completions = run.arrivals = run.errands = 0
-    run.logged = run.present = run.serving = 0
+    run.completions = run.arrivals = run.errands = run.spare = 0
+    run.logged = run.present = run.serving = run.down = 0
     for station in state.stations:
-        station.present = station.waiting = station.blocked = 0
-    for group in state.groups:
-        group.inside = 0
+        station.present = station.waiting = station.blocked = station.vacant_down = station.cursor = 0
     for line in state.lines:
-        line.head = NONE
-    for feature in range(len(state.levels)):
-        state.levels[feature] = state.drains[feature] = 0.0
+        line.head, line.length = NONE, 0
     for who, customer in enumerate(state.customers):
         customer.behind = who + 1 if who + 1 < len(state.customers) else NONE
-    run.spare = 0
-    for index in range(len(placement) - 1, -1, -1):  # The last errand added is the first one run.
-        who = _new_customer(state, placement[index])
-        if state.nodes[placement[index]].station == run.home:
-            state.customers[who].began = -1.0  # Being put at home ends no trip.
-        add_errand(state, PLACE_CUSTOMER, who)
-    for stream_index in range(len(state.streams)):
-        _schedule_arrival(state, stream_index)
+    if USES.rooms:
+        for group in state.groups:
+            group.inside = 0
+    if USES.controls:
+        for feature in range(len(state.levels)):
+            state.levels[feature] = state.drains[feature] = 0.0
+    if USES.extras:
+        for site in state.sites:
+            site.present = site.turn = 0
+        for pool in state.pools:
+            pool.taken = 0
+        for share in state.shares:
+            share.sharers, share.first = 0, NONE

@@ -4,6 +4,7 @@ from typing import Any
 
 from regensim.basics.compiled import helper
 from regensim.kernels.network.records import NONE, State
+from regensim.kernels.network.switches import USES
 
 
 @helper
@@ -14,7 +15,37 @@ def append(state: State, line_index: int, who: int) -> None:
         line.head = who
     else:
         state.customers[line.tail].behind = who
+    if USES.extras:
+        state.customers[who].ahead = line.tail
+        line.length += 1
     line.tail = who
+
+
+@helper
+def prepend(state: State, line_index: int, who: int) -> None:
+    line = state.lines[line_index]
+    state.customers[who].behind = line.head
+    if line.head == NONE:
+        line.tail = who
+    else:
+        state.customers[line.head].ahead = who
+    line.head = who
+    line.length += 1
+
+
+@helper
+def remove(state: State, line_index: int, who: int) -> None:
+    """The head's `ahead` is never read, so taking the first need not keep it."""
+    line, customer = state.lines[line_index], state.customers[who]
+    line.length -= 1
+    if line.head == who:
+        line.head = customer.behind
+        return
+    state.customers[customer.ahead].behind = customer.behind
+    if customer.behind == NONE:
+        line.tail = customer.ahead
+    else:
+        state.customers[customer.behind].ahead = customer.ahead
 
 
 @helper
@@ -24,6 +55,8 @@ def take_first(state: State, line_index: int) -> Any:
     who = line.head
     if who != NONE:
         line.head = state.customers[who].behind
+        if USES.extras:
+            line.length -= 1
     return who
 
 

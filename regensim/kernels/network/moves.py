@@ -1,15 +1,25 @@
-"""How a customer gets from one station to the next: gates, blocking, loss, queueing and service."""
+"""How a customer gets from one station to the next: gates, overflow, blocking and loss."""
 
 from typing import Any
 
 import numpy as np
 
 from regensim.basics.compiled import helper
-from regensim.kernels.network.calendar import COMPLETION, schedule
-from regensim.kernels.network.draws import draw_time, next_variate
-from regensim.kernels.network.lists import add_errand, append, take_first
-from regensim.kernels.network.records import FILL_GROUP, FILL_STATION, NONE, State
+from regensim.kernels.network.breakdowns import release_server
+from regensim.kernels.network.dispatch import dispatch
+from regensim.kernels.network.draws import next_variate
+from regensim.kernels.network.lists import add_errand, append
+from regensim.kernels.network.preemption import find_victim
+from regensim.kernels.network.records import (
+    FEED_STATION,
+    FILL_GROUP,
+    FILL_STATION,
+    NONE,
+    State,
+)
 from regensim.kernels.network.samples import log_stay
+from regensim.kernels.network.service import seek_service, serve_waiting
+from regensim.kernels.network.switches import USES
 
 _JOIN, _DEPART, _LOSE, _WAIT_AT_GATE, _BLOCK = range(5)
 
@@ -18,24 +28,41 @@ _JOIN, _DEPART, _LOSE, _WAIT_AT_GATE, _BLOCK = range(5)
 def move(state: State, who: int) -> None:
     """Take a customer as far towards its target as the rules allow."""
     customer = state.customers[who]
-    fate = _JOIN
-    if customer.target == NONE:
-        fate = _DEPART
-    elif state.run[0].restricted:
-        fate = _admission(state, who)
-    if fate == _BLOCK:
-        return
+    fate = _DEPART if customer.target == NONE else _admission(state, who)
     if customer.node != NONE:
-        _leave(state, customer)
-    elif customer.counted:
+        station = state.stations[state.nodes[customer.node].station]
+        if fate != _BLOCK:
+            _leave(state, station, customer)
+        serve_waiting(state, station)
+    elif USES.rooms and fate != _BLOCK and customer.counted:
         state.node_sums[customer.target].gate += state.run[0].now - customer.finished
     if fate == _JOIN:
         _join(state, who)
-    elif fate == _WAIT_AT_GATE:
+    elif USES.rooms and fate == _WAIT_AT_GATE:
         customer.outside = False
         append(state, state.groups[_group_of(state, customer.target)].line, who)
-    else:
-        _remove(state, who, fate == _LOSE)
+    elif fate != _BLOCK:
+        if USES.rooms and fate == _LOSE:
+            _lose(state, customer)
+        else:
+            _end_trip(state, customer)
+        customer.behind, state.run[0].spare = state.run[0].spare, who
+
+
+@helper
+def _admission(state: State, who: int) -> int:
+    customer = state.customers[who]
+    if USES.rooms and not _passes_gate(state, customer):
+        return _WAIT_AT_GATE
+    if USES.copies and not customer.dispatched:
+        customer.target, customer.dispatched = dispatch(state, customer.target), True
+    if USES.rooms and not _finds_room(state, customer):
+        station = state.stations[state.nodes[customer.target].station]
+        if customer.outside or not station.blocks:
+            return _LOSE
+        append(state, station.blocked_line, who)
+        return _BLOCK
+    return _JOIN
 
 
 @helper
@@ -44,49 +71,80 @@ def _group_of(state: State, node: int) -> Any:
 
 
 @helper
-def _admission(state: State, who: int) -> int:
-    customer = state.customers[who]
-    target = state.nodes[customer.target].station
-    station = state.stations[target]
-    if station.group != NONE and not customer.admitted and station.group != _group_of(state, customer.node):
-        group = state.groups[station.group]
+def _passes_gate(state: State, customer: Any) -> bool:
+    wanted = _group_of(state, customer.target)
+    if wanted != NONE and not customer.admitted and wanted != _group_of(state, customer.node):
+        group = state.groups[wanted]
         if group.inside >= group.size:
-            return _WAIT_AT_GATE
+            return False
         group.inside += 1
         customer.admitted = True
-    stays = customer.node != NONE and state.nodes[customer.node].station == target
-    if stays or station.present < station.capacity:
-        return _JOIN
-    if customer.outside or not station.blocks:
-        return _LOSE
-    append(state, station.blocked_line, who)
-    return _BLOCK
+    return True
 
 
 @helper
-def _leave(state: State, customer: Any) -> None:
-    run, node = state.run[0], state.nodes[customer.node]
+def _finds_room(state: State, customer: Any) -> Any:
+    """Whether it fits at its target, which moves along the overflows until it does or they run out."""
+    if USES.overflow:
+        for _ in range(state.stations[state.nodes[customer.target].station].overflows):
+            if _fits(state, customer):
+                return True
+            state.node_setbacks[customer.target].overflowed += customer.counted
+            customer.target = state.nodes[customer.target].overflow
+            if USES.copies:
+                customer.target = dispatch(state, customer.target)
+    return _fits(state, customer)
+
+
+@helper
+def _fits(state: State, customer: Any) -> Any:
+    node = state.nodes[customer.target]
     station = state.stations[node.station]
+    if station.present < station.capacity:
+        return True
+    if USES.preemption and find_victim(state, station, node) != NONE:
+        return True
+    return customer.node != NONE and state.nodes[customer.node].station == node.station
+
+
+@helper
+def _leave(state: State, station: Any, customer: Any) -> None:
+    run, node = state.run[0], state.nodes[customer.node]
     station.present -= 1
-    station.blocked -= 1
-    if run.restricted:
-        if customer.counted:
-            state.node_sums[customer.node].blocked += run.now - customer.finished
-        customer.finished = run.now
-        if station.group != NONE and station.group != _group_of(state, customer.target):
-            _free_place(state, station.group)
-        if state.lines[station.blocked_line].head != NONE:
-            add_errand(state, FILL_STATION, node.station)
-    if len(state.watches) and customer.counted:
-        log_stay(
-            state, node.station, node.kind, customer.started - customer.joined, run.now - customer.joined
-        )
-    if node.station == run.home:
+    if USES.copies:
+        state.sites[station.site].present -= 1
+    if USES.breakdowns:
+        release_server(state, station, customer)
+    if USES.saturated and station.feed != NONE:
+        add_errand(state, FEED_STATION, station.feed)
+    if USES.rooms:
+        _give_up_room(state, station, customer)
+    if USES.watches and customer.counted and not _is_quitting(state, customer):
+        log_stay(state, station.site, node.kind, customer.waited, run.now - customer.joined)
+    if node.home:
         run.present += 1
         customer.began, customer.served = run.now, 0.0
     customer.node = NONE
-    if station.waiting > 0:
-        _serve_next(state, station)
+
+
+@helper
+def _is_quitting(state: State, customer: Any) -> Any:
+    if USES.patience:
+        return customer.quitting
+    return False
+
+
+@helper
+def _give_up_room(state: State, station: Any, customer: Any) -> None:
+    now = state.run[0].now
+    station.blocked -= 1
+    if customer.counted:
+        state.node_sums[customer.node].blocked += now - customer.finished
+    customer.finished = now
+    if station.group != NONE and station.group != _group_of(state, customer.target):
+        _free_place(state, station.group)
+    if state.lines[station.blocked_line].head != NONE:
+        add_errand(state, FILL_STATION, state.nodes[customer.node].station)
 
 
 @helper
@@ -98,75 +156,59 @@ def _free_place(state: State, group_index: int) -> None:
 
 
 @helper
-def _serve_next(state: State, station: Any) -> None:
-    line = station.first_line
-    while state.lines[line].head == NONE:
-        line = np.uint32(line + 1)
-    who = take_first(state, line)
-    station.waiting -= 1
-    if state.run[0].controlled:
-        state.levels[state.nodes[state.customers[who].node].waiting_feature] -= 1
-    _start_service(state, station, who)
-
-
-@helper
 def _join(state: State, who: int) -> None:
     run, customer = state.run[0], state.customers[who]
     node = state.nodes[customer.target]
     station = state.stations[node.station]
-    if node.station == run.home:
+    if node.home:
         _end_trip(state, customer)
     customer.node, customer.joined = customer.target, run.now
-    station.present += 1
-    if station.present <= station.servers:
-        _start_service(state, station, who)
-        return
-    station.waiting += 1
-    append(state, node.line, who)
-    if run.controlled:
-        state.levels[node.waiting_feature] += 1
-
-
-@helper
-def _start_service(state: State, station: Any, who: int) -> None:
-    run, customer = state.run[0], state.customers[who]
-    node = state.nodes[customer.node]
-    end = run.now + draw_time(state, node.source)
-    customer.started = run.now
-    run.serving += node.station != run.home
-    schedule(state, end, COMPLETION, who)
-    if run.controlled:
-        state.levels[station.busy_feature] += 1
-        state.levels[station.work_feature] += end
-        state.drains[station.work_feature] += 1
+    if USES.extras:
+        run.joins += 1
+        customer.ticket, customer.slot, customer.server = run.joins, NONE, NONE
+        customer.worked = customer.stalled = 0.0
+        customer.begun = customer.quitting = customer.dispatched = False
+    if USES.copies:
+        state.sites[station.site].present += 1
+    seek_service(state, station, node, who)
 
 
 @helper
 def _end_trip(state: State, customer: Any) -> None:
     run = state.run[0]
     run.present -= 1
-    if customer.counted and customer.began >= 0:
+    if USES.patience and customer.has_quit:
+        _count_quitter(state, customer, customer.quitting)
+    if customer.counted and customer.began >= 0 and not _is_quitting(state, customer):
         sums, sojourn = state.class_sums[customer.kind], run.now - customer.began
         sums.departed += 1
         sums.sojourn += sojourn
         sums.service += customer.served
-        if len(state.watches):
+        if USES.watches:
             # Rounding in the clock must not turn no wait at all into a tiny one.
             wait = sojourn - customer.served
             log_stay(state, NONE, customer.kind, wait if wait > 1e-15 * run.now else 0.0, sojourn)
 
 
 @helper
-def _remove(state: State, who: int, lost: bool) -> None:
-    run, customer = state.run[0], state.customers[who]
-    if lost:
-        run.present -= 1
-        state.node_sums[customer.target].lost += customer.counted
-        state.class_sums[customer.kind].lost += customer.counted
-        # Its service time goes with it, which keeps the customers behind in step with a coupled system.
-        next_variate(state, state.sources[state.nodes[customer.target].source])
-        if _group_of(state, customer.target) != NONE:
-            _free_place(state, _group_of(state, customer.target))
-    else:
-        _end_trip(state, customer)
-    customer.behind, run.spare = run.spare, who
+def _count_quitter(state: State, customer: Any, walked_out: bool) -> None:
+    customer.has_quit = False
+    if customer.counted:
+        state.class_setbacks[customer.kind].abandoned += 1
+        state.class_setbacks[customer.kind].walked_out += walked_out
+
+
+@helper
+def _lose(state: State, customer: Any) -> None:
+    state.run[0].present -= 1
+    state.node_sums[customer.target].lost += customer.counted
+    state.class_sums[customer.kind].lost += customer.counted
+    if USES.patience and customer.has_quit:
+        _count_quitter(state, customer, False)
+    # Its times go with it, which keeps the customers behind in step with a coupled system.
+    node = state.nodes[customer.target]
+    next_variate(state, state.sources[node.source])
+    if USES.patience and node.patience != NONE:
+        next_variate(state, state.sources[node.patience])
+    if _group_of(state, customer.target) != NONE:
+        _free_place(state, _group_of(state, customer.target))

@@ -1,79 +1,69 @@
 """One run of a network: drives the event loop and supplies it with variates and room."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from regensim.basics.arrays import Floats, Ints
+from regensim.basics.specialised import switch_field
 from regensim.errors import NoAnswerError
 from regensim.kernels.network import records
-from regensim.kernels.network.calendar import SPARE_SLOTS, larger_calendar
+from regensim.kernels.network.calendar import larger_calendar
 from regensim.kernels.network.controls import ControlPlan
-from regensim.kernels.network.deadlock import require_no_deadlock
+from regensim.kernels.network.deadlock import members, require_no_deadlock
 from regensim.kernels.network.events import run_events, start_afresh
 from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, Records, State
+from regensim.kernels.network.sums import name_sums, sum_widths
+from regensim.kernels.network.switches import switches_for
 from regensim.kernels.network.wiring import Wiring
 from regensim.variates.streams import Streams
 
 _BLOCK = 8192
 _ALL_BLOCKS = 2**21
-_RESERVE = 4
-"""Variates left in a block when the loop pauses: more than one pass can take from a source."""
 _LOG = 2**14
 _PAUSES_PER_CHECK = 16
 _NOBODY = np.empty(0, np.int64)
+_ERRANDS_PER_MOVE = 4
+
+ALWAYS_ON: frozenset[str] = frozenset()
+"""Switches for every run. With all of them, one slower loop serves any model and is compiled once."""
 
 
 class Watch(NamedTuple):
-    """A quantity whose single observations are wanted, narrowed to a station's or a class's index."""
+    """A quantity whose single observations are wanted, narrowed to a site's or a class's index."""
 
     quantity: int
-    station: int = NONE
+    site: int = NONE
     kind: int = NONE
 
 
-class Sums(NamedTuple):
-    """Named views of a row of sums, or of many rows along leading axes."""
-
-    run: Records
-    nodes: Records
-    classes: Records
-    branch_counts: Floats
-    controls: Floats
-
-
-def sum_widths(wiring: Wiring) -> list[int]:
-    """How many numbers of a row belong to the run, the nodes, the classes and the branches."""
-    parts = {
-        records.RUN_SUMS: 1,
-        records.NODE_SUMS: len(wiring.nodes),
-        records.CLASS_SUMS: len(wiring.class_names),
-    }
-    return [dtype.itemsize // 8 * count for dtype, count in parts.items()] + [len(wiring.branches)]
-
-
-def name_sums(rows: Floats, wiring: Wiring) -> Sums:
-    run, nodes, classes, counts, controls = np.split(rows, np.cumsum(sum_widths(wiring)), axis=-1)
-    return Sums(
-        run.view(records.RUN_SUMS),
-        nodes.view(records.NODE_SUMS),
-        classes.view(records.CLASS_SUMS),
-        counts,
-        controls,
-    )
-
-
 class NetworkPath:
-    """A network that starts empty, or with its population at home, and runs as far as it is asked."""
+    """A network that starts empty, but for its populations at home, and runs as far as it is asked.
+
+    `also` names switches to turn on though this run does not need them, to share another run's loop.
+    """
 
     def __init__(
-        self, wiring: Wiring, streams: Streams, plan: ControlPlan | None = None, watches: Sequence[Watch] = ()
+        self,
+        wiring: Wiring,
+        streams: Streams,
+        plan: ControlPlan | None = None,
+        watches: Sequence[Watch] = (),
+        also: Iterable[str] = (),
     ) -> None:
         plan = plan or ControlPlan(wiring, wanted=False)
         self._wiring, self._streams = wiring, streams
-        self._block = int(np.clip(_ALL_BLOCKS // len(wiring.sources), 64, _BLOCK))
+        needs = {"controls": plan.width, "watches": len(watches), "deadlines": len(wiring.deadlines)}
+        self._switches = switches_for(
+            [*wiring.network.behaviours, *filter(needs.get, needs), *also, *ALWAYS_ON]
+        )
+        self._run_events, self._start_afresh = run_events(self._switches), start_afresh(self._switches)
+        # Each unit that a service frees may start another, beside the one that its server starts.
+        self._extra_starts = int(wiring.stations["uses"].max())
+        self._reserve = 4 + self._extra_starts  # More variates than one pass can take from a source.
+        self._block = max(min(_ALL_BLOCKS // len(wiring.sources), _BLOCK), 16 * self._reserve)
         self._sums = np.zeros(sum(sum_widths(wiring)) + plan.width)
         distinct = list(dict.fromkeys(watches))
         self._watch_numbers = [distinct.index(watch) for watch in watches]
@@ -82,10 +72,9 @@ class NetworkPath:
         self._logs: list[Records] = []
         self._pauses = 0
         self._refill()
-        population = wiring.network.population
-        self.restart(
-            _NOBODY if population is None else np.full(population.size, wiring.node_index["", population.at])
-        )
+        populations = wiring.network.populations
+        homes = np.array([wiring.node_index[name, each.at] for name, each in populations.items()], np.int64)
+        self.restart(homes.repeat([int(each.size) for each in populations.values()]))
 
     def restart(
         self, placement: Ints = _NOBODY, *, first_counted: int = 1, last_arrival: int = UNLIMITED
@@ -102,15 +91,15 @@ class NetworkPath:
         self._sums.fill(0.0)
         self._logs.clear()
         self.observations, self._taken_at, self._taken_time = 0, 0, 0.0
-        start_afresh(self.state, placement)
+        self._start_afresh(self.state, placement)
 
     def advance(self, count: int, until_regeneration: bool = False, until_time: float = math.inf) -> bool:
         """Run `count` more service completions, or up to a time, or until the last arrival has left.
 
         With `until_regeneration`, stop just before an arrival to an empty network, and return True then.
         """
-        last = self.observations + count
-        while (stop := run_events(self.state, last, until_time, until_regeneration)) == records.PAUSED:
+        last, until_time = int(self.observations + count), float(until_time)  # Other types would recompile.
+        while (stop := self._run_events(self.state, last, until_time, until_regeneration)) == records.PAUSED:
             self._supply()
         if stop == records.STALLED:
             self.check()
@@ -121,7 +110,7 @@ class NetworkPath:
         """Throw away this many variates of each source."""
         reading, low = self.state.sources["next"], self.state.sources["low"]
         while ((wanted := reading + counts) > low).any():
-            reading[:] = np.minimum(wanted, low + _RESERVE)
+            reading[:] = np.minimum(wanted, low + self._reserve)
             counts = wanted - reading
             self._refill()
         reading[:] = wanted
@@ -147,30 +136,47 @@ class NetworkPath:
         samples = [(log["value"][own], log["weight"][own]) for own in owners]
         return [samples[number] for number in self._watch_numbers]
 
+    def present(self) -> float:
+        """The customers in the network now, less those at home."""
+        return float(self._run["present"])
+
+    def census(self) -> Floats:
+        """The customers now at each station, in order of name, and then those held at limits' gates."""
+        stations, groups = self.state.stations, self.state.groups
+        at_gates = sum(1 for line in groups["line"] for _ in members(self.state, line))
+        return np.append(np.bincount(stations["site"], stations["present"]), at_gates)
+
     def check(self) -> None:
-        if self._wiring.restricted:
+        if "blocking" in self._wiring.network.behaviours:
             require_no_deadlock(self.state, self._wiring.station_names)
 
     def _empty_state(self, plan: ControlPlan, watches: Sequence[Watch]) -> State:
         wiring = self._wiring
         run = np.zeros(1, records.RUN)
-        run["home"], run["anchor"], run["spare"] = wiring.home, wiring.anchor, NONE
-        run["restricted"], run["controlled"] = wiring.restricted, plan.width > 0
+        run["anchor"], run["spare"], run["controlled"] = wiring.anchor, NONE, plan.width > 0
+        # As many events as one pass can add.
+        run["spare_slots"] = spare = 3 + self._extra_starts if "extras" in self._switches else 2
         sources = plan.sources.copy()
         sources["next"] = self._block * np.arange(1, len(sources) + 1)
-        sources["low"] = sources["next"] - _RESERVE
-        customers, errands = _room_for(64)
+        sources["low"] = sources["next"] - self._reserve
+        customers, errands = self._room_for(64)
         no_calendar = np.empty(0, records.EVENT), np.empty(0, records.SLOT)
-        calendar, slots = larger_calendar(*no_calendar, 1 << (len(wiring.streams) + SPARE_SLOTS).bit_length())
+        calendar, slots = larger_calendar(*no_calendar, 1 << (len(wiring.streams) + spare).bit_length())
         sums = name_sums(self._sums, wiring)
         return State(
+            uses=switch_field(self._switches),
             run=run,
+            sites=wiring.sites.copy(),
             stations=plan.stations.copy(),
             nodes=plan.nodes,
-            streams=plan.streams,
+            streams=plan.streams.copy(),
             branches=plan.branches,
             groups=wiring.groups.copy(),
             lines=np.zeros(wiring.line_count, records.LINE),
+            pools=wiring.pools.copy(),
+            pool_links=wiring.pool_links,
+            servers=wiring.servers.copy(),
+            shares=np.zeros(len(wiring.stations), records.SHARE),
             sources=sources,
             variates=np.empty(self._block * len(sources)),
             customers=customers,
@@ -178,6 +184,7 @@ class NetworkPath:
             calendar=calendar,
             slots=slots,
             watches=np.array(watches, np.uint32).reshape(-1).view(records.WATCH),
+            deadlines=wiring.deadlines,
             samples=np.empty(_LOG + 8 * len(watches) if watches else 0, records.SAMPLE),
             levels=np.zeros(len(plan.feature_tiers) + 1),
             drains=np.zeros(len(plan.feature_tiers) + 1),
@@ -185,6 +192,10 @@ class NetworkPath:
             node_sums=sums.nodes,
             class_sums=sums.classes,
             branch_counts=sums.branch_counts,
+            node_setbacks=sums.node_setbacks,
+            class_setbacks=sums.class_setbacks,
+            downtime=sums.downtime,
+            timely=sums.timely,
             controls=sums.controls,
         )
 
@@ -192,7 +203,7 @@ class NetworkPath:
         self._refill()
         if self._run["spare"] == NONE:
             self._make_room()
-        if self._run["free_slots"] < SPARE_SLOTS:
+        if self._run["free_slots"] < self._run["spare_slots"]:
             self._enlarge_calendar()
         if self._run["logged"]:
             self._save_log()
@@ -225,14 +236,13 @@ class NetworkPath:
         old, held = self.state, len(self.state.customers)
         if held >= MOST_CUSTOMERS:
             self.check()
-            fullest = self._wiring.station_names[int(np.argmax(old.stations["present"]))]
-            where = (
-                f"station {fullest}" if old.stations["present"].max() > held / 4 else "the gate of a limit"
-            )
+            counts = self.census()[:-1]
+            fullest = self._wiring.station_names[int(np.argmax(counts))]
+            where = f"station {fullest}" if counts.max() > held / 4 else "the gate of a limit"
             raise NoAnswerError(
                 f"no steady state: {held:,} customers are present and more keep coming; most are at {where}"
             )
-        customers, errands = _room_for(2 * held)
+        customers, errands = self._room_for(2 * held)
         customers[:held], errands[: len(old.errands)] = old.customers, old.errands
         customers["behind"][held:] = [*range(held + 1, 2 * held), NONE]
         self._run["spare"] = held
@@ -245,6 +255,7 @@ class NetworkPath:
         self._run["free_slots"] = free + held
         self.state = old._replace(calendar=calendar, slots=slots)
 
-
-def _room_for(customers: int) -> tuple[Records, Records]:
-    return np.zeros(customers, records.CUSTOMER), np.zeros(3 * customers, records.ERRAND)
+    def _room_for(self, customers: int) -> tuple[Records, Records]:
+        record = records.CUSTOMER_IN_FULL if "extras" in self._switches else records.CUSTOMER
+        errands = _ERRANDS_PER_MOVE * customers + len(self._wiring.servers) + len(self._wiring.streams)
+        return np.zeros(customers, record), np.zeros(errands, records.ERRAND)

@@ -1,7 +1,8 @@
 """The state of a running network, as arrays of records that Python and the compiled loop both read.
 
-A *node* is a station as one class sees it: one step of a route, or one station for a class that follows
-`next`. A *source* is a stream of variates. A *line* is a first-in, first-out list of customers.
+A *site* is a station of the model, and each of its copies is a *station* here. A *node* is a station as one
+class sees it: one step of a route, or one station for a class that follows `next`. A *source* is a stream
+of variates. A *line* is a list of customers.
 Indices are unsigned, which spares numba its test for a negative one.
 """
 
@@ -28,68 +29,108 @@ def _record(**fields_by_type: str) -> np.dtype[Any]:
 
 RUN = _record(
     real="now",
-    count="completions arrivals tickets errands logged present serving last_arrival first_counted",
-    index="spare home anchor free_slots vacated",
-    flag="paused restricted controlled",
+    count="completions arrivals tickets joins errands logged present serving down last_arrival first_counted",
+    index="spare anchor free_slots spare_slots vacated",
+    flag="paused controlled",
 )
-"""`spare` heads the unused customers. `home` is a closed network's `at`. An arrival of stream `anchor` to
-an empty network regenerates. Arrivals are numbered from 1; those before `first_counted` add to no sums."""
+"""`spare` heads the unused customers. `present` leaves out those at home. An arrival of stream `anchor` to
+an empty network with no server `down` regenerates. Arrivals are numbered from 1; those before
+`first_counted` add to no sums."""
 
+SITE = _record(count="present", index="first_station copies dispatch turn source")
 STATION = _record(
-    count="servers capacity present waiting blocked",
-    index="first_line blocked_line group busy_feature work_feature",
+    count="servers capacity present waiting blocked vacant_down",
+    index="site first_line levels blocked_line group busy_feature work_feature feed overflows "
+    "discipline order_source preemption first_server cursor first_use uses",
     flag="blocks",
 )
-"""`blocked` counts this station's servers that are blocked; `blocked_line` lists who waits to get in."""
+"""It has a line for each of its priority `levels`, and with preemption as many again for those in service.
+`blocked` counts its servers that are blocked; `blocked_line` lists who waits to get in. `vacant_down` counts
+servers under repair with nobody on them. `feed` is its saturated stream. `overflows` is how many other
+stations a customer may try. Its pools are the `uses` entries of `pool_links` from `first_use`."""
 
-NODE = _record(index="station kind line source first_branch branches chooser waiting_feature")
-STREAM = _record(index="source first_branch branches chooser gap_feature")
+NODE = _record(
+    index="station kind line source first_branch branches chooser waiting_feature rank patience "
+    "on_abandon overflow",
+    flag="home",
+)
+"""`rank` orders priorities across stations. A trip of a closed class starts and ends at its `home`."""
+STREAM = _record(count="pending", index="source first_branch branches chooser gap_feature sizes station")
+"""`pending` members of a batch have yet to come in. A saturated stream has a `station` and no `source`."""
 BRANCH = _record(real="cumulative", index="target controls")
 GROUP = _record(count="size inside", index="line")
-LINE = _record(index="head tail")
+LINE = _record(index="head tail length")
+POOL = _record(count="size taken", index="first_user users")
+"""Its stations are the `users` entries of `pool_links` from `first_user`."""
+SERVER = _record(real="life since", index="station who up repair", flag="ages_idle down interrupted")
+"""One that can fail. `life` is the serving time that it has left, unless it `ages_idle`."""
+SHARE = _record(real="given lag since", count="sharers", index="first slot")
+"""A shared processor. Up to time `since`, one who was always there got `given` and fell `lag` behind."""
 
 SOURCE = _record(real="mean variance", index="next low controls first_feature features")
 """Its variates are read from `next` on; past `low` the loop pauses for more. Its controls start at
 `controls` and weigh each draw by `features` consecutive features."""
 
 CUSTOMER = _record(
-    real="began joined started finished served",
+    real="began joined waited started finished served",
     index="node target behind kind",
     flag="admitted outside counted",
 )
 """`node` is where it holds a place. `admitted` means that it holds one in its target's group too.
-`outside` means that it has only just arrived, so that it has nowhere to be blocked."""
+`outside` means that it is on no server, so that it has nowhere to be blocked."""
+CUSTOMER_IN_FULL = _record(
+    real="began joined waited started finished served delay size due left halted worked stalled",
+    count="ticket",
+    index="node target behind kind ahead slot server",
+    flag="admitted outside counted begun working dispatched quitting has_quit",
+)
+"""In this visit it first started after `delay`, on a service of `size`. That is `due` to end, or was
+`halted` with some `left`. It has `worked`, and `stalled` on a failed server. `slot` is its pending event."""
 
 EVENT = _record(count="tick key")
 SLOT = _record(index="subject free")
-"""Slot i's `subject` is a customer or a stream. The first `free_slots` of `free` list the unused slots."""
+"""Slot i's `subject` is a customer, server or stream. The first `free_slots` of `free` list unused slots."""
 ERRAND = _record(index="kind subject")
-WATCH = _record(index="quantity station kind")
+WATCH = _record(index="quantity site kind")
+DEADLINE = _record(real="within", index="site kind")
 SAMPLE = _record(real="time value weight", index="watch")
 
 RUN_SUMS = _record(real="observations cycles time arrivals gaps")
 NODE_SUMS = _record(real="completed wait service blocked gate lost")
 CLASS_SUMS = _record(real="departed sojourn service lost")
+NODE_SETBACKS = _record(real="abandoned futile_wait overflowed stalled")
+CLASS_SETBACKS = _record(real="abandoned walked_out")
+"""Trips with an abandonment in them, and those that it ended."""
 
 WAIT, SOJOURN, NUMBER, QUEUE_LENGTH = range(4)
 """What a watch samples."""
-FILL_STATION, FILL_GROUP, PLACE_CUSTOMER = range(3)
+FILL_STATION, FILL_GROUP, PLACE_CUSTOMER, NEXT_IN_BATCH, FEED_STATION, INSTALL_SERVER = range(6)
 """Kinds of errand: moves that take no time and are made before the next event."""
 REACHED, REGENERATED, PAUSED, STALLED = range(4)
 """Why the loop returned."""
+FCFS, LCFS, RANDOM_ORDER, SHARING = range(4)
+NO_PREEMPTION, RESUME, RESTART = range(3)
+RANDOM_COPY, ROUND_ROBIN, SHORTEST_QUEUE, BEST_OF_2 = range(4)
+"""Disciplines, preemptions and dispatches, each in the order that the models list them."""
 
 FIXED_CONTROLS = 3
 """Every source's first controls: its centred draw x, then x^2 - E x^2, then x times the number present."""
 
 
 class State(NamedTuple):
+    uses: Records
     run: Records
+    sites: Records
     stations: Records
     nodes: Records
     streams: Records
     branches: Records
     groups: Records
     lines: Records
+    pools: Records
+    pool_links: Records
+    servers: Records
+    shares: Records
     sources: Records
     variates: Floats
     customers: Records
@@ -97,6 +138,7 @@ class State(NamedTuple):
     calendar: Records
     slots: Records
     watches: Records
+    deadlines: Records
     samples: Records
     levels: Floats
     drains: Floats
@@ -105,4 +147,8 @@ class State(NamedTuple):
     node_sums: Records
     class_sums: Records
     branch_counts: Floats
+    node_setbacks: Records
+    class_setbacks: Records
+    downtime: Floats
+    timely: Floats
     controls: Floats

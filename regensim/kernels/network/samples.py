@@ -4,6 +4,7 @@ from typing import Any
 
 from regensim.basics.compiled import helper
 from regensim.kernels.network.records import NONE, NUMBER, QUEUE_LENGTH, SOJOURN, WAIT, State
+from regensim.kernels.network.switches import USES
 
 
 @helper
@@ -17,12 +18,21 @@ def _log(state: State, watch: int, value: float, weight: float) -> None:
 
 
 @helper
-def log_stay(state: State, station: int, kind: Any, wait: float, sojourn: float) -> None:
-    """A finished visit to a station, or with station NONE a finished trip through the network."""
+def log_stay(state: State, site: int, kind: Any, wait: float, sojourn: float) -> None:
+    """A finished visit to a site, or with site NONE a finished trip through the network."""
     for index, watch in enumerate(state.watches):
         other_class = watch.kind != NONE and watch.kind != kind
-        if watch.quantity <= SOJOURN and watch.station == station and not other_class:
+        if watch.quantity <= SOJOURN and watch.site == site and not other_class:
             _log(state, index, wait if watch.quantity == WAIT else sojourn, 1.0)
+
+
+@helper
+def count_timely(state: State, site: int, kind: Any, delay: float) -> None:
+    """A finished visit whose service first began after this delay."""
+    for index, deadline in enumerate(state.deadlines):
+        other_class = deadline.kind != NONE and deadline.kind != kind
+        if deadline.site == site and not other_class:
+            state.timely[index] += delay <= deadline.within
 
 
 @helper
@@ -32,9 +42,13 @@ def log_levels(state: State, duration: float) -> None:
     for index, watch in enumerate(state.watches):
         if watch.quantity < NUMBER:
             continue
-        if watch.station != NONE:
-            station = state.stations[watch.station]
-            number, waiting = station.present, station.waiting
-        else:
+        if watch.site == NONE:
             number, waiting = run.present, run.present - run.serving
+        elif USES.copies:
+            site, number, waiting = state.sites[watch.site], 0, 0
+            for copy in range(site.first_station, site.first_station + site.copies):
+                number += state.stations[copy].present
+                waiting += state.stations[copy].waiting
+        else:
+            number, waiting = state.stations[watch.site].present, state.stations[watch.site].waiting
         _log(state, index, waiting if watch.quantity == QUEUE_LENGTH else number, duration)

@@ -3,151 +3,239 @@
 Stations, classes and branches are numbered in order of name, so the order of a spec's keys changes nothing.
 """
 
-import math
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from regensim.kernels.network import records
 from regensim.kernels.network.records import NONE, UNLIMITED, Records
-from regensim.models.network import EXIT, CustomerClass, Network, branches
-from regensim.variates.distributions import Distribution, Exponential
+from regensim.models.layout import Inflow, Place, Stop
+from regensim.models.network import Network, branches
+from regensim.models.station import Discipline, Dispatch, Preemption
+from regensim.variates.distributions import Distribution, Exponential, Uniform
+
+Row = dict[str, Any]
 
 
 class Source(NamedTuple):
-    """A stream of times from `law`, or without one the uniforms that choose among branches."""
+    """A stream of values from `law`, or without one the uniforms that choose among branches or copies."""
 
     name: str
     law: Distribution | None
-    station: int = NONE
+    site: int = NONE
 
 
-def table(dtype: np.dtype[Any], rows: list[dict[str, Any]]) -> Records:
+class Deadline(NamedTuple):
+    """Count the services at a site that first begin `within` a time, of one class or of all."""
+
+    within: float
+    site: int
+    kind: int = NONE
+
+
+def table(dtype: np.dtype[Any], rows: list[Row]) -> Records:
     """Records with the fields given, and zero elsewhere."""
     return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)
+
+
+def _numbered(names: Any) -> dict[Any, int]:
+    return {name: index for index, name in enumerate(names)}
 
 
 class Wiring:
     """The tables of one network, shared by all its runs and changed by none."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, deadlines: Sequence[Deadline] = ()) -> None:
         self.network = network
-        self.station_names = sorted(network.stations)
-        self.station_index = {name: index for index, name in enumerate(self.station_names)}
-        self._classes = dict(sorted(network.classes.items())) or {"": CustomerClass(share=1)}
-        self.class_names = list(self._classes)
+        self.station_names, self.class_names = sorted(network.stations), list(network.kinds)
+        self.station_index, self.class_index = _numbered(self.station_names), _numbered(self.class_names)
+        """By name. A station's index is that of its site."""
+        self.deadlines = table(records.DEADLINE, [each._asdict() for each in deadlines])
         self.sources: list[Source] = []
         self._source_index: dict[str, int] = {}
-        self._branches: list[dict[str, Any]] = []
-        self.node_index = {stop: index for index, stop in enumerate(self._stops())}
-        """By class and then by step of its route, or by station's name for a class that follows `next`."""
-        self._priorities = self._priorities_by_station()
-        self.stations, self.groups, self.line_count = self._stations_and_groups()
-        self.nodes = table(records.NODE, [self._node(*stop) for stop in self.node_index])
+        self._branches: list[Row] = []
+        self._models = [network.stations[name] for name in self.station_names]
+        self._first_station = [0, *accumulate(int(station.copies) for station in self._models)]
+        widths = (int(network.stations[stop.station].copies) for stop in network.stops.values())
+        self.node_index: dict[Any, int] = dict(
+            zip(network.stops, accumulate(widths, initial=0), strict=False)
+        )
+        """By place. Where its station has copies, this is the node at the first."""
+        self._ranks = _numbered(sorted({kind.priority for kind in network.kinds.values()}))
+        self._levels = self._levels_by_station()
+        self._wire_stations()
+        self.nodes = table(
+            records.NODE, [row for each in network.stops.items() for row in self._nodes(*each)]
+        )
         self.streams = table(records.STREAM, self._streams())
+        self._wire_pools()
         self.branches = table(records.BRANCH, self._branches)
         self.probabilities = np.array([branch["probability"] for branch in self._branches])
         self.home = NONE if network.population is None else self.station_index[network.population.at]
-        self.restricted = bool(len(self.groups) or (self.stations["capacity"] < UNLIMITED).any())
+        self.has_setbacks = bool(network.behaviours & {"patience", "overflow", "breakdowns"})
 
     @property
     def anchor(self) -> int:
-        """The stream whose arrivals to an empty network regenerate it: every other must be Poisson."""
-        laws = [self.sources[source].law for source in self.streams["source"]]
-        with_memory = [index for index, law in enumerate(laws) if not isinstance(law, Exponential)]
-        if not laws or len(with_memory) > 1:
+        """The stream whose arrivals to an empty, working network regenerate it, or NONE.
+
+        Every other stream must be Poisson, and every up time exponential. Which copy or server has the
+        next turn does not matter, since they are then all alike.
+        """
+        network = self.network
+        ages = any(each.role == "up" and not isinstance(each.law, Exponential) for each in network.laws())
+        if ages or network.populations or "saturated" in network.behaviours:
             return NONE
-        return with_memory[0] if with_memory else int(np.argmin([law.mean for law in laws if law]))
+        laws = [inflow.arrivals.interarrival for inflow in network.inflows]
+        with_memory = [index for index, law in enumerate(laws) if not isinstance(law, Exponential)]
+        if len(with_memory) > 1:
+            return NONE
+        return with_memory[0] if with_memory else int(np.argmin([law.mean for law in laws]))
 
-    def _stops(self) -> list[tuple[str, str | int]]:
-        served = [name for name in self.station_names if self.network.stations[name].service is not None]
-        return [
-            (name, stop)
-            for name, kind in self._classes.items()
-            for stop in (range(len(kind.route)) if kind.route else served)
-        ]
+    @property
+    def node_sites(self) -> Records:
+        return self.stations["site"][self.nodes["station"]]
 
-    def _station_of(self, class_name: str, stop: str | int) -> str:
-        return stop if isinstance(stop, str) else self._classes[class_name].route[stop].station
-
-    def _priorities_by_station(self) -> dict[str, list[float]]:
+    def _levels_by_station(self) -> dict[str, dict[float, int]]:
         found: dict[str, set[float]] = {name: set() for name in self.station_names}
-        for class_name, stop in self.node_index:
-            found[self._station_of(class_name, stop)].add(self._classes[class_name].priority)
-        return {name: sorted(priorities) for name, priorities in found.items()}
+        for (class_name, _), stop in self.network.stops.items():
+            found[stop.station].add(self.network.kinds[class_name].priority)
+        return {name: _numbered(sorted(priorities)) for name, priorities in found.items()}
 
-    def _stations_and_groups(self) -> tuple[Records, Records, int]:
+    def _wire_stations(self) -> None:
         limits = self.network.limits
         group_of = {name: index for index, limit in enumerate(limits) for name in limit.stations}
-        rows, line = [], len(limits)
-        for name in self.station_names:
-            station = self.network.stations[name]
-            rows.append(
-                {
-                    "servers": int(min(station.servers, UNLIMITED)),
-                    "capacity": int(min(station.capacity, UNLIMITED)),
-                    "blocked_line": line,
-                    "first_line": line + 1,
-                    "group": group_of.get(name, NONE),
-                    "blocks": station.when_full == "block",
-                }
-            )
-            line += 1 + len(self._priorities[name])
+        stations: list[Row] = []
+        servers: list[Row] = []
+        line = len(limits)
+        for site, (name, model) in enumerate(zip(self.station_names, self._models, strict=True)):
+            shared = self._station(site) | {"group": group_of.get(name, NONE)}
+            for _ in range(int(model.copies)):
+                first_server = len(servers) if model.breakdowns else NONE
+                servers += self._failing_servers(site, len(stations))
+                own = {"blocked_line": line, "first_line": line + 1, "first_server": first_server}
+                stations.append(shared | own)
+                line += 1 + shared["levels"] * (1 if model.preemption == "none" else 2)
         groups = [{"size": limit.size, "line": index} for index, limit in enumerate(limits)]
-        return table(records.STATION, rows), table(records.GROUP, groups), line
+        self.sites = table(records.SITE, [self._site(site) for site in range(len(self._models))])
+        self.stations, self.servers = table(records.STATION, stations), table(records.SERVER, servers)
+        self.groups, self.line_count = table(records.GROUP, groups), line
 
-    def _node(self, class_name: str, stop: str | int) -> dict[str, Any]:
-        kind, name = self._classes[class_name], self._station_of(class_name, stop)
-        station, index = self.network.stations[name], self.station_index[name]
-        service = Source(f"service/{name}", station.service, index)
-        if isinstance(stop, str):
-            targets = {self._target(class_name, to): share for to, share in branches(station.next).items()}
-        else:
-            targets = {self.node_index.get((class_name, stop + 1), NONE): 1.0}
-            if kind.route[stop].service is not None:
-                service = Source(f"service/{name}/{class_name}/{stop}", kind.route[stop].service, index)
+    def _site(self, site: int) -> Row:
+        name, model = self.station_names[site], self._models[site]
+        by_chance = model.copies > 1 and model.dispatch != "round_robin"
         return {
-            "station": index,
-            "kind": self.class_names.index(class_name),
-            "line": self.stations["first_line"][index] + self._priorities[name].index(kind.priority),
-            "source": self._source(service),
-            **self._fork(f"routing/{name}/{class_name}", targets),
+            "first_station": self._first_station[site],
+            "copies": model.copies,
+            "dispatch": get_args(Dispatch).index(model.dispatch),
+            "source": self._source(f"dispatch/{name}", None, site) if by_chance else NONE,
         }
 
-    def _target(self, class_name: str, station: str) -> int:
-        return NONE if station == EXIT else self.node_index[class_name, station]
+    def _station(self, site: int) -> Row:
+        name, model = self.station_names[site], self._models[site]
+        by_chance = model.discipline == "random"
+        return {
+            "site": site,
+            "servers": int(min(model.servers, UNLIMITED)),
+            "capacity": int(min(model.capacity, UNLIMITED)),
+            "blocks": model.when_full == "block",
+            "levels": len(self._levels[name]),
+            "overflows": len(self.network.overflow_chain(name)) - 1,
+            "discipline": get_args(Discipline).index(model.discipline),
+            "order_source": self._source(f"order/{name}", Uniform(0, 1), site) if by_chance else NONE,
+            "preemption": get_args(Preemption).index(model.preemption),
+            "feed": NONE,
+        }
 
-    def _streams(self) -> list[dict[str, Any]]:
-        rows: list[dict[str, Any]] = []
+    def _failing_servers(self, site: int, station: int) -> list[Row]:
+        name, model = self.station_names[site], self._models[site]
+        if model.breakdowns is None:
+            return []
+        server = {
+            "station": station,
+            "up": self._source(f"up/{name}", model.breakdowns.up, site),
+            "repair": self._source(f"repair/{name}", model.breakdowns.repair, site),
+            "ages_idle": model.breakdowns.clock == "always",
+        }
+        return [server] * int(model.servers)
+
+    def _copies(self, site: int) -> range:
+        return range(self._first_station[site], self._first_station[site + 1])
+
+    def _nodes(self, place: Place, stop: Stop) -> list[Row]:
+        (class_name, step), name = place, stop.station
+        kind, site = self.network.kinds[class_name], self.station_index[name]
+        visit, own = kind.stations.get(name), f"{name}/{class_name}"
+        service = own if visit and visit.service else name
+        if isinstance(step, int) and kind.route[step].service:
+            service = f"{own}/{step}"
+        patience = own if visit and visit.patience else name
+        shared = {
+            "kind": self.class_index[class_name],
+            "rank": self._ranks[kind.priority],
+            "home": kind.population is not None and kind.population.at == name,
+            "source": self._source(f"service/{service}", stop.service, site),
+            "patience": self._source(f"patience/{patience}", stop.patience, site) if stop.patience else NONE,
+            "on_abandon": self.node_index.get(stop.on_abandon, NONE),
+            "overflow": self.node_index.get(stop.overflow, NONE),
+            **self._fork(f"routing/{own}", stop.next),
+        }
+        lines, level = self.stations["first_line"], self._levels[name][kind.priority]
+        return [shared | {"station": copy, "line": lines[copy] + level} for copy in self._copies(site)]
+
+    def _streams(self) -> list[Row]:
+        rows: list[Row] = []
         seen: Counter[str] = Counter()
-        total_share = math.fsum(kind.share for kind in self._classes.values())
-        for stream in self.network.arrivals:
-            name = "arrivals"
-            if len(self.network.arrivals) > 1:
-                entry = ",".join(branches(stream.to))
-                seen[entry] += 1
-                name = f"arrivals/{entry}/{seen[entry]}"
-            targets: dict[int, float] = {}
-            for class_name, kind in self._classes.items():
-                entries: Mapping[Any, float] = {0: 1.0} if kind.route else branches(stream.to)
-                for stop, share in entries.items() if kind.share > 0 else ():
-                    targets[self.node_index[class_name, stop]] = share * kind.share / total_share
-            source = self._source(Source(name, stream.interarrival))
-            rows.append({"source": source, **self._fork(f"entry/{name}", targets)})
+        streams_of = Counter(inflow.owner for inflow in self.network.inflows)
+        for inflow in self.network.inflows:
+            name = f"arrivals/{inflow.owner}" if inflow.owner else "arrivals"
+            if streams_of[inflow.owner] > 1:
+                name += "/" + ",".join(branches(inflow.arrivals.to))
+                seen[name] += 1
+                name += f"/{seen[name]}"
+            rows.append(self._stream(name, inflow))
+            if inflow.arrivals.saturated:
+                self.stations["feed"][rows[-1]["station"]] = len(rows) - 1
         return rows
 
-    def _source(self, source: Source) -> int:
-        if source.name not in self._source_index:
-            self._source_index[source.name] = len(self.sources)
-            self.sources.append(source)
-        return self._source_index[source.name]
+    def _stream(self, name: str, inflow: Inflow) -> Row:
+        arrivals, first = inflow.arrivals, self.network.stops[next(iter(inflow.entries))]
+        return {
+            "source": NONE if arrivals.saturated else self._source(name, arrivals.interarrival),
+            "sizes": self._source(f"batch/{name}", arrivals.sizes) if arrivals.batched else NONE,
+            "station": self._first_station[self.station_index[first.station]],
+            **self._fork(f"entry/{name}", inflow.entries),
+        }
 
-    def _fork(self, name: str, targets: dict[int, float]) -> dict[str, int]:
+    def _wire_pools(self) -> None:
+        self.pool_index = _numbered(sorted(self.network.pools))
+        users: dict[str, list[int]] = {name: [] for name in self.pool_index}
+        links: list[int] = []
+        for site, model in enumerate(self._models):
+            here = self.stations[self._first_station[site] : self._first_station[site + 1]]
+            here["first_use"], here["uses"] = len(links), len(model.uses)
+            for pool in model.uses:
+                links.append(self.pool_index[pool])
+                users[pool] += self._copies(site)
+        pools = []
+        for name, stations in users.items():
+            pools.append({"size": self.network.pools[name], "first_user": len(links), "users": len(stations)})
+            links += stations
+        self.pools, self.pool_links = table(records.POOL, pools), np.array(links, np.uint32)
+
+    def _source(self, name: str, law: Distribution | None, site: int = NONE) -> int:
+        if name not in self._source_index:
+            self._source_index[name] = len(self.sources)
+            self.sources.append(Source(name, law, site))
+        return self._source_index[name]
+
+    def _fork(self, name: str, chances: Mapping[Any, float]) -> Row:
         first, cumulative = len(self._branches), 0.0
-        for target, probability in targets.items():
+        for place, probability in chances.items():
             cumulative += probability
+            target = self.node_index.get(place, NONE)
             self._branches.append({"cumulative": cumulative, "target": target, "probability": probability})
-        chooser = self._source(Source(name, None)) if len(targets) > 1 else NONE
-        return {"first_branch": first, "branches": len(targets), "chooser": chooser}
+        chooser = self._source(name, None) if len(chances) > 1 else NONE
+        return {"first_branch": first, "branches": len(chances), "chooser": chooser}

@@ -7,7 +7,7 @@ import numpy as np
 
 from regensim.basics.arrays import Floats
 from regensim.errors import NoAnswerError
-from regensim.kernels.network.path import name_sums
+from regensim.kernels.network.sums import name_sums
 from regensim.models.measures import Measure
 from regensim.procedures.simulators.network import NetworkSimulator
 from regensim.techniques.network_controls.analytical import analytical_values, jensen_gap

@@ -13,7 +13,7 @@ from regensim.models.network import Network
 from regensim.variates.distributions import Distribution
 
 if TYPE_CHECKING:
-    from regensim.kernels.network.path import Sums
+    from regensim.kernels.network.sums import Sums
 
 
 class Inputs(NamedTuple):

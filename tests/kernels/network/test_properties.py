@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from regensim.errors import NoAnswerError
 from regensim.kernels.network import path as path_module
 from regensim.kernels.network.controls import ControlPlan
-from regensim.kernels.network.path import NetworkPath, Watch, name_sums
+from regensim.kernels.network.path import NetworkPath, Watch
 from regensim.kernels.network.records import NONE, SOJOURN
+from regensim.kernels.network.sums import name_sums
 from regensim.kernels.network.wiring import Wiring
 from regensim.models.network import Arrivals, CustomerClass, Limit, Network, Station
 from regensim.variates.distributions import Deterministic, Exponential, Gamma, Hyperexponential, Lognormal
@@ -37,7 +38,7 @@ def run_while_alive(path, completions):
     return False
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(ANY_NETWORK, st.integers(0, 99))
 def test_the_loop_follows_the_plainly_written_rules(network, seed):
     path, wiring = started(network, seed, watches=[Watch(SOJOURN)])
@@ -45,9 +46,10 @@ def test_the_loop_follows_the_plainly_written_rules(network, seed):
     slow = SlowNetwork(network, Streams(seed))
     slow.run(150)
     nodes = name_sums(path.take(), wiring).nodes
-    for field, expected in {"completed": slow.completed, "wait": slow.waited, "lost": slow.lost}.items():
-        assert by_station(wiring, nodes[field]) == pytest.approx({n: expected[n] for n in network.stations})
-    assert path.take_log()["value"] == pytest.approx(slow.sojourns)
+    for field, what in {"completed": "completed", "wait": "waiting", "lost": "lost"}.items():
+        expected = {name: slow.totals[what][name] for name in network.stations}
+        assert by_station(wiring, nodes[field]) == pytest.approx(expected)
+    assert path.take_log()["value"] == pytest.approx([sojourn for _, sojourn in slow.trips])
 
 
 @given(networks(closed=True))

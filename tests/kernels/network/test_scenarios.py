@@ -7,8 +7,9 @@ import pytest
 
 import regensim
 from regensim.errors import NoAnswerError
-from regensim.kernels.network.path import Watch, name_sums
+from regensim.kernels.network.path import Watch
 from regensim.kernels.network.records import SOJOURN, UNLIMITED
+from regensim.kernels.network.sums import name_sums
 from regensim.models.network import Arrivals, CustomerClass, Limit, Network, Station, Step
 from regensim.variates.distributions import Deterministic, Exponential
 from support.networks import closed_network, open_network, started, sums_after

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from regensim.estimators.ratio import ratio
-from regensim.kernels.network.path import Watch, name_sums
+from regensim.kernels.network.path import Watch
 from regensim.kernels.network.records import NUMBER, QUEUE_LENGTH
+from regensim.kernels.network.sums import name_sums
 from regensim.models.network import CustomerClass, Limit, Station, Step
 from regensim.variates.distributions import Deterministic, Exponential, Gamma, Lognormal, Uniform, Weibull
 from support.exact import exact
