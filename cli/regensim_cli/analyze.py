@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import click
 
 from regensim_cli.main import NO_ANSWER
 from regensim_cli.options import json_option
+from regensim_experiments.readers.form import CHOICES, Form
 
 
 class _Probability(click.ParamType):
@@ -23,9 +25,15 @@ class _Probability(click.ParamType):
             self.fail(f"write it like 0.9 or 90%, not {value!r}", param, ctx)
 
 
+def _settling(name: str, meaning: str) -> Any:
+    return click.option(f"--{name}", type=click.Choice(CHOICES[name]), help=meaning)
+
+
 @click.command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
-@click.option("--column", "columns", multiple=True, metavar="NAME", help="What to estimate. Can be repeated.")
+@click.option(
+    "--column", "columns", multiple=True, metavar="NAME", help="What to estimate, or A-B. Can be repeated."
+)
 @click.option(
     "--quantile",
     "quantiles",
@@ -58,7 +66,18 @@ class _Probability(click.ParamType):
 @click.option(
     "--paired", is_flag=True, help="Add each file's, group's or column's difference from the first."
 )
-@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.  [default: detect]")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number.")
+@click.option("--delimiter", metavar="CHAR", help="Or tab, space, or none for one column.  [default: detect]")
+@_settling("decimal", "The decimal mark.")
+@_settling("thousands", "The mark that groups digits.")
+@click.option("--skip", type=click.IntRange(0), metavar="N", help="Leave out the first N lines.")
+@click.option(
+    "--footer", type=click.IntRange(0), metavar="N", help="Leave out the last N lines.  [default: totals]"
+)
+@_settling("quotes", "Whether double quotes enclose cells.")
+@_settling("hashes", "What lines that begin with # are.")
+@_settling("clock", "What a time like 03:25 means.")
+@_settling("dates", "What a date like 01/02/2024 means.")
 @click.option("--encoding", metavar="NAME", help="Like cp1251.  [default: detect]")
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write result files here."
@@ -72,16 +91,14 @@ def analyze(
     warmup: float | None,
     pool: bool,
     paired: bool,
-    decimal: str | None,
-    encoding: str | None,
     out: Path | None,
     as_json: bool,
-    **column_names: Any,
+    **options: Any,
 ) -> None:
     """Give intervals for simulation output made elsewhere.
 
-    Each FILE is a CSV or similar, gzipped or not, or - for standard input. The files of Ciw, simmer and JMT
-    are recognised. A column is named by its header, or by its number from 1.
+    Each FILE is a CSV or similar, a workbook, a Parquet file, or - for standard input. The files of Ciw,
+    simmer, JMT and OMNeT++ are recognised. A column is named by its header, or by its number from 1.
     """
     from regensim.diagnosis.series_estimates import SeriesRequest
     from regensim.estimators.precision import Precision
@@ -91,9 +108,10 @@ def analyze(
     from regensim_experiments.sheets.estimates import Reading
     from regensim_experiments.tasks.analyze import Question, answer, write_results
 
+    form = Form(**{field.name: options.pop(field.name) for field in fields(Form)})
     question = Question(
         files=files,
-        selection=Selection(**column_names),
+        selection=Selection(**options),
         request=SeriesRequest(
             confidence=confidence,
             precision=None if precision is None else Precision.parse(precision),
@@ -102,8 +120,7 @@ def analyze(
         ),
         paired=paired,
         pool=pool,
-        decimal={"point": ".", "comma": ","}[decimal] if decimal else None,
-        encoding=encoding,
+        form=form,
     )
     analysis = answer(question)
     notes = list(analysis.notes)

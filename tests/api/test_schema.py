@@ -51,7 +51,7 @@ def test_the_schema_accepts_what_the_loader_accepts(validator, tmp_path, text):
         QUEUE + "estimate: {method: guess}",
         QUEUE.replace("{dist: exponential, mean: 1}", "10"),
         QUEUE.replace("  kind: queue\n", ""),
-        NETWORK.replace("deterministic", "normal"),
+        NETWORK.replace("deterministic", "bell"),
         "seed: 1",
     ],
 )

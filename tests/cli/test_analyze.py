@@ -169,6 +169,45 @@ def test_results_never_overwrite_the_data(save, rng, tmp_path):
     assert path.read_bytes() == before
 
 
+@pytest.mark.parametrize("name", ["estimates.csv", "series.csv", "manifest.json"])
+@pytest.mark.parametrize("link", ["symlink_to", "hardlink_to"])
+def test_results_never_overwrite_the_data_under_another_name(save, rng, tmp_path, link, name):
+    """A hard link is what SERIES.CSV is where letter case is ignored: one file with two real paths."""
+    before = (path := save(name.upper(), x=rng.random(200))).read_bytes()
+    if not (tmp_path / name).exists():
+        getattr(tmp_path / name, link)(path)
+    answer = analyze(path, "--out", tmp_path)
+    assert (answer.status, path.read_bytes()) == (2, before)
+    assert "the results would overwrite" in answer.remarks
+
+
+COPIES = {
+    "the same bytes": lambda frame, path: frame.to_csv(path, index=False),
+    "compressed": lambda frame, path: frame.to_csv(path, index=False, compression="gzip"),
+    "another dialect": lambda frame, path: frame.to_csv(path, sep=";", decimal=",", float_format="%.6g"),
+    "stopped sooner": lambda frame, path: frame[:700].to_csv(path),
+    "Parquet": lambda frame, path: frame.to_parquet(path),
+}
+
+
+@pytest.mark.parametrize("kind", COPIES)
+def test_a_copy_is_not_another_run(save, rng, tmp_path, kind):
+    waits = mm1_waits(rng, 1000, 0.5)
+    a, b = save("a.csv", wait=waits), save("b.csv", wait=mm1_waits(rng, 1000, 0.5))
+    COPIES[kind](pd.DataFrame({"wait": waits}), copy := tmp_path / "copy")
+    answer = analyze(a, copy, b, "--pool")
+    assert answer.row == analyze(a, b, "--pool").row
+    assert "left out copy, which repeats the values of a" in answer.remarks
+    assert "needs independent runs" in analyze(a, copy, "--pool").remarks
+
+
+def test_runs_that_may_agree_by_chance_all_count(save):
+    files = [save(f"run{index}.csv", lost=[count]) for index, count in enumerate([3, 3, 9])]
+    answer = analyze(*files, "--pool")
+    assert answer.row["estimate"] == 5
+    assert "run1 has the same few values as run0" in answer.remarks
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -187,6 +226,9 @@ def test_results_never_overwrite_the_data(save, rng, tmp_path):
         ("--column x --confidence 95", "like 0.95"),
         ("--column x --precision tight", "precision must be"),
         ("--column x --encoding klingon", "unknown encoding"),
+        ("--column x --delimiter ab", "one character"),
+        ("--column x --decimal comma --thousands comma", "cannot mark both"),
+        ("--column x --sheet 1", "not a workbook"),
         ("--column x missing.csv", "missing.csv: cannot be read"),
     ],
 )

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from regensim_experiments.readers.columns import read_column
 from support.analyze import agrees, analyze
 from support.series import mm1_levels, reflect
 
@@ -50,6 +51,87 @@ def test_ciw_regenerates_at_an_empty_node_not_at_every_zero_wait(ciw_run):
     empty = sum(first.queue_size_at_arrival == 0)
     assert empty < sum(first.waiting_time == 0) / 2
     assert f"node=1:waiting_time: {empty - 1:,} cycles" in analyze(path, "--regenerate-at", 0).remarks
+
+
+def ciw_records(tmp_path, until, **network):
+    ciw.seed(1)
+    simulation = ciw.Simulation(ciw.create_network(**network))
+    simulation.simulate_until_max_time(until)
+    records = pd.DataFrame(simulation.get_all_records())
+    records.to_csv(tmp_path / "records.csv", index=False)
+    return tmp_path / "records.csv", records
+
+
+def two_classes(preemption):
+    return {
+        "arrival_distributions": {
+            "urgent": [ciw.dists.Exponential(0.3)],
+            "other": [ciw.dists.Exponential(0.05)],
+        },
+        "service_distributions": {
+            "urgent": [ciw.dists.Deterministic(1)],
+            "other": [ciw.dists.Deterministic(4)],
+        },
+        "number_of_servers": [1],
+        "priority_classes": ({"urgent": 0, "other": 1}, [preemption]),
+    }
+
+
+def test_ciw_service_before_an_interruption_is_not_waiting(tmp_path):
+    path, records = ciw_records(tmp_path, 60_000, **two_classes("resume"))
+    columns = ("--column", "waiting_time", "--column", "service_time")
+    rows = analyze(path, *columns, "--group", "customer_class", "--warmup", 0).rows
+    served = records.query("record_type == 'service' and customer_class == 'other'")
+    assert rows["other:waiting_time"]["estimate"] == pytest.approx(
+        (served.exit_date - served.arrival_date - 4).mean()
+    )
+    assert rows["other:service_time"]["estimate"] == pytest.approx(4)
+    assert agrees(rows["other:waiting_time"], 3.2857)
+    assert set(read_column(path, "service_time", lambda _: None).round(6)) == {1, 4}
+
+
+def test_ciw_interruptions_at_the_end_of_a_shift_are_joined_too(tmp_path):
+    path, records = ciw_records(
+        tmp_path,
+        2000,
+        arrival_distributions=[ciw.dists.Exponential(0.2)],
+        service_distributions=[ciw.dists.Deterministic(2)],
+        number_of_servers=[ciw.Schedule([1, 0], [7, 9], preemption="resume")],
+    )
+    served = records.query("record_type == 'service'")
+    waits = served.exit_date - served.arrival_date - 2
+    assert analyze(path, "--warmup", 0).row["estimate"] == pytest.approx(waits.mean())
+    assert served.waiting_time.mean() > 1.05 * waits.mean()
+
+
+def test_ciw_customers_rerouted_by_an_interruption_are_counted_apart(tmp_path):
+    path, records = ciw_records(tmp_path, 3000, **two_classes("reroute"))
+    answer = analyze(path, "--warmup", 0)
+    served = records.record_type == "service"
+    assert answer.row["estimate"] == pytest.approx(records.waiting_time[served].mean())
+    assert f"left out {sum(~served)} rows whose record_type is rerouted" in answer.remarks
+
+
+def test_ciw_reneging_gives_the_share_who_abandon(tmp_path):
+    laws = {
+        f"{kind}_distributions": [ciw.dists.Exponential(1)]
+        for kind in ("arrival", "service", "reneging_time")
+    }
+    path, _ = ciw_records(tmp_path, 10_000, number_of_servers=[1], **laws)
+    assert "add --column abandonment" in analyze(path).remarks
+    rows = analyze(path, "--column", "waiting_time", "--column", "abandonment").rows
+    assert agrees(rows["abandonment"], 0.36788)
+    assert agrees(rows["waiting_time"], 0.26020)
+
+
+def test_simmer_arrivals_per_resource_have_no_finished_column(tmp_path):
+    frame, waits = simmer_arrivals(np.random.default_rng(1), 1)
+    nurse = frame[:4997].drop(columns="finished").assign(resource="nurse")
+    doctor = nurse.assign(resource="doctor", end_time=nurse.end_time + 1)
+    pd.concat([nurse, doctor]).to_csv(path := tmp_path / "arrivals.csv", index=False)
+    rows = analyze(path, "--warmup", 0).rows
+    assert rows["nurse:wait"]["estimate"] == pytest.approx(waits.mean())
+    assert rows["doctor:wait"]["estimate"] == pytest.approx(waits.mean() + 1)
 
 
 def simmer_arrivals(rng, replication):

@@ -11,9 +11,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from regensim import InputError
-from regensim_experiments.readers import blocks
+from regensim_experiments.readers import delimited
 from regensim_experiments.readers.columns import read_column
-from regensim_experiments.readers.table import open_table
+from regensim_experiments.readers.form import Form
+from regensim_experiments.readers.formats import open_table
 from regensim_experiments.readers.text import open_text
 
 WAITS = [1.5, 0, 1234.25, 7]
@@ -25,9 +26,10 @@ SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 def read(request, tmp_path, monkeypatch):
     """Reads a column, and gives its values and the reader's remarks, by each way of parsing."""
     if request.param != "by cell":
-        monkeypatch.setattr(blocks, "_WORTH_LOADING_PANDAS", 0)
+        monkeypatch.setattr(delimited, "_WORTH_LOADING_PANDAS", 0)
+        monkeypatch.setattr(delimited, "_FOOT_LINES", 2)
     if request.param == "in small blocks":
-        monkeypatch.setattr(blocks, "_BLOCK_CHARACTERS", 12)
+        monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 12)
 
     def read(content, column=None):
         path, remarks = tmp_path / "data.csv", []
@@ -122,7 +124,7 @@ def test_missing_values_are_counted_and_never_zero(read, blank):
         (CLEAN.replace("1.5", "oops"), "wait", "line 2: 'oops'"),
         *((f"wait\n{bad}\n1\n2\n", None, "line 2") for bad in ("inf", "#DIV/0!", "about 1.5")),
         (CLEAN.replace("1234.25", "1,234.25"), "wait", "line 4: 4 cells where the other rows have 3"),
-        ("a;b\n1;1,234\n2;5,678\n", "b", "1,234 could have a decimal comma or a thousands separator"),
+        ("a;b\n1;1,234\n2;5,678\n", "b", "1,234.* could have a decimal comma or a thousands separator"),
         ("1,5\n2,7\n3,9\n", None, "one number with a decimal comma, or two columns"),
         ("a;b\n1;1.5\n2;2.5\n3;3,5\n", "b", "line 4: '3,5' in column b has a decimal comma"),
         ("1.5,2,3,4\n", None, "4 numbers stand in one row"),
@@ -139,15 +141,15 @@ def test_what_cannot_be_read_is_named(read, content, column, message):
         read(content, column)
 
 
-@pytest.mark.parametrize(("decimal", "value"), [(",", 1.234), (".", 1234)])
+@pytest.mark.parametrize(("decimal", "value"), [("comma", 1.234), ("point", 1234)])
 def test_the_decimal_mark_can_be_given(tmp_path, decimal, value):
     (path := tmp_path / "data.csv").write_text("a;b\n1;1,234\n")
-    with open_table(path, decimal=decimal) as table:
+    with open_table(path, Form(decimal=decimal)) as table:
         assert table.read([1]).numbers[1].tolist() == [value]
 
 
 def test_labels_that_look_alike_are_alike(tmp_path):
-    (path := tmp_path / "data.csv").write_text("g,x\ncafé,1\n2.0,1\n cafe\u0301,1\nNA,1\n2,1\n", "utf-8")
+    (path := tmp_path / "data.csv").write_text("g,x\ncafé,1\n2.0,1\n cafe\u0301,1\n,1\n2,1\n", "utf-8")
     with open_table(path) as table:
         codes, names = table.read([1], [0]).labels[0]
     assert (codes.tolist(), names) == ([0, 1, 0, -1, 1], ["café", "2"])

@@ -1,29 +1,16 @@
-"""What one cell of a data file says: a number, a missing value, or text."""
+"""What one cell of a data file says: a number, a time, a missing value, or text."""
 
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
+from typing import Literal
 
-from regensim.errors import InputError
+Kind = Literal["number", "duration", "timestamp", "text", "missing"]
 
-MISSING = (
-    "",
-    "NA",
-    "N/A",
-    "n/a",
-    "#N/A",
-    "<NA>",
-    "NaN",
-    "nan",
-    "-nan",
-    "NULL",
-    "null",
-    "None",
-    "missing",
-    "-",
-    "\\N",
-)
+_ABSENT = ("", "-", "\\N", "missing", "None", "NULL", "null")
+MISSING = (*_ABSENT, "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-nan", "NaT")
 _WORDS = {word.lower(): math.nan for word in MISSING} | {"true": 1.0, "false": 0.0}
 _SPELLINGS = str.maketrans("\N{MINUS SIGN}\N{RIGHT SINGLE QUOTATION MARK}\N{FULLWIDTH FULL STOP}", "-'.")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
@@ -36,6 +23,9 @@ def _number_pattern(decimal: str, other: str) -> re.Pattern[str]:
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _GROUPING = {".": re.compile(r"[,'\s]"), ",": re.compile(r"[.'\s]")}
+DURATION = re.compile(r"(?:(-?\d+) days?,? \+?)?(-?)(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
+_DATE = r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){1,2}|\d\d?[- ][a-z]{3,9}[- ]\d{4}"
+_TIMESTAMP = re.compile(rf"(?:{_DATE})(?:[T ] ?\d\d?:[\d:.]+ ?(?:[AP]M|Z|UTC|[+-][\d:]+)?)?", re.IGNORECASE)
 
 
 def trim(cell: str) -> str:
@@ -45,9 +35,8 @@ def trim(cell: str) -> str:
 
 
 def as_label(cell: str) -> str | None:
-    """The cell as the name of a group, or None if it is missing. Station 1.0 is station 1."""
-    text = trim(cell)
-    if is_missing(text) and text != "None":
+    """The cell as the name of a group, or None if it is blank. Station 1.0 is station 1."""
+    if not (text := trim(cell)):
         return None
     return text.removesuffix(".0") if text.removesuffix(".0").isdecimal() else text
 
@@ -71,24 +60,20 @@ def is_number(cell: str) -> bool:
     return not is_missing(cell) and any(parse_number(cell, mark) is not None for mark in _NUMBER)
 
 
-def is_text(cell: str) -> bool:
-    return not (is_missing(cell) or is_number(cell))
+def kind_of(cell: str) -> Kind:
+    if is_missing(cell):
+        return "missing"
+    if is_number(cell):
+        return "number"
+    text = trim(cell)
+    return "duration" if DURATION.fullmatch(text) else "timestamp" if _TIMESTAMP.fullmatch(text) else "text"
 
 
-def _evident_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark under which more of the cells are numbers."""
-    lead = sum((parse_number(cell, ".") is None) - (parse_number(cell, ",") is None) for cell in cells)
-    return None if lead == 0 else "," if lead > 0 else "."
+def is_value(cell: str) -> bool:
+    return kind_of(cell) not in ("text", "missing")
 
 
-def decimal_mark(wanted: list[str], others: Iterable[str]) -> str:
-    """The mark that the wanted cells show, or else the one that the rest of the file shows."""
-    if mark := _evident_mark(wanted) or _evident_mark(others):
-        return mark
-    for cell in wanted:
-        if "," in cell and is_number(cell):
-            raise InputError(
-                f"{trim(cell)} could have a decimal comma or a thousands separator; "
-                "say which mark is the decimal one with --decimal comma or --decimal point"
-            )
-    return "."
+def usual_kind(cells: Iterable[str]) -> Kind:
+    """The commonest kind among the cells that are not missing."""
+    counts = Counter(kind for kind in map(kind_of, cells) if kind != "missing")
+    return max(counts, key=lambda kind: (counts[kind], kind == "text"), default="missing")

@@ -1,13 +1,14 @@
 """What the columns mean in the files that Ciw, simmer and JMT write."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from regensim.basics.arrays import Floats
-from regensim_experiments.readers.table import Table, plain_name
+from regensim_experiments.readers.ciw import join_visits
+from regensim_experiments.readers.table import Columns, Table, plain_name
 
 
 class Derived(NamedTuple):
@@ -17,6 +18,13 @@ class Derived(NamedTuple):
     compute: Callable[..., Floats]
 
 
+class Share(NamedTuple):
+    """The share of rows whose outcome is `of`, `among` those with these outcomes."""
+
+    of: str
+    among: tuple[str, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Layout:
     """A file that has every column in `signature` gets these defaults, for the columns that it has.
@@ -24,7 +32,8 @@ class Layout:
     `clock` dates the rows, which are sorted by it, and `time` also weighs them. `place` splits the rows by
     station. `completed` is a column, and its values in the rows that count. `limits` maps columns that are
     easily taken for measures to the measure meant, and `empty_when_zero` maps a wait to the column whose
-    zero shows an empty station.
+    zero shows an empty station. `shares` are measures of the `completed` column. `amend` corrects or
+    remarks on the columns once they are read.
     """
 
     title: str = ""
@@ -39,6 +48,8 @@ class Layout:
     completed: tuple[str, tuple[str, ...]] | None = None
     limits: Mapping[str, str] = field(default_factory=dict)
     empty_when_zero: Mapping[str, str] = field(default_factory=dict)
+    shares: Mapping[str, Share] = field(default_factory=dict)
+    amend: Callable[[Table, Columns], None] | None = None
 
 
 def _simmer_wait(end: Floats, start: Floats, activity: Floats) -> Floats:
@@ -48,6 +59,29 @@ def _simmer_wait(end: Floats, start: Floats, activity: Floats) -> Floats:
     wait[np.abs(wait) <= np.maximum(1.5 * rounding, 1e-13 * np.abs(end))] = 0
     return wait
 
+
+def _note_unserved(table: Table, columns: Columns) -> None:
+    """This layout does not say who finished, so one who gave up looks like one served in no time."""
+    activity = columns.numbers.get(table.find("activity_time"))
+    if activity is not None and (count := np.count_nonzero(activity == 0)):
+        columns.notes.append(
+            f"{count:,} rows have no activity_time, as if they left unserved; they are counted"
+        )
+
+
+_SIMMER_ARRIVALS = Layout(
+    title="simmer arrivals",
+    signature=("name", "start_time", "end_time", "activity_time", "finished"),
+    measures=("wait",),
+    derived={
+        "wait": Derived(("end_time", "start_time", "activity_time"), _simmer_wait),
+        "sojourn": Derived(("end_time", "start_time"), np.subtract),
+    },
+    clock="start_time",
+    replication="replication",
+    place="resource",
+    completed=("finished", ("true", "t", "1", "wahr", "vrai")),
+)
 
 LAYOUTS = (
     Layout(
@@ -59,19 +93,15 @@ LAYOUTS = (
         place="node",
         completed=("record_type", ("service",)),
         empty_when_zero={plain_name("waiting_time"): "queue_size_at_arrival"},
+        shares={"abandonment": Share("renege", ("service", "renege", "baulk", "rejection", "rerouted"))},
+        amend=join_visits,
     ),
-    Layout(
-        title="simmer arrivals",
-        signature=("name", "start_time", "end_time", "activity_time", "finished"),
-        measures=("wait",),
-        derived={
-            "wait": Derived(("end_time", "start_time", "activity_time"), _simmer_wait),
-            "sojourn": Derived(("end_time", "start_time"), np.subtract),
-        },
-        clock="start_time",
-        replication="replication",
-        place="resource",
-        completed=("finished", ("true", "t", "1", "wahr", "vrai")),
+    _SIMMER_ARRIVALS,
+    replace(
+        _SIMMER_ARRIVALS,
+        title="simmer arrivals per resource",
+        signature=("name", "start_time", "end_time", "activity_time", "resource"),
+        amend=_note_unserved,
     ),
     Layout(
         title="simmer resources",

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from regensim.errors import InputError
 from regensim_experiments.readers.cells import is_missing, parse_number
-from regensim_experiments.readers.layouts import Derived, Layout, recognise
+from regensim_experiments.readers.layouts import Derived, Layout, Share, recognise
 from regensim_experiments.readers.table import Table, plain_name
 
 
@@ -24,11 +26,15 @@ class Selection:
 
 
 class Source(NamedTuple):
-    """A series of numbers: one column, or a function of several."""
+    """A series of numbers: one column, a function of several, or whether a row has some outcome."""
 
     name: str
     columns: tuple[int, ...]
     derived: Derived | None = None
+    share: Share | None = None
+
+
+DIFFERENCE = Derived((), np.subtract)
 
 
 class Marker(NamedTuple):
@@ -80,11 +86,17 @@ def assign_roles(table: Table, selection: Selection) -> Roles:
     replication = column(selection.replication, layout.replication)
     groups = [table.find(name) for name in selection.groups]
     controls = [_control(table, layout, text) for text in selection.controls]
-    marker = None if selection.regenerate_at is None else _marker(table, layout, selection.regenerate_at)
-    measures = [_source(table, layout, name) for name in selection.columns or layout.measures]
+    marker = None if selection.regenerate_at is None else marker_of(table, layout, selection.regenerate_at)
+    measures = [source_of(table, layout, name) for name in selection.columns or layout.measures]
     if not measures:
         sources = [source for source, _ in controls] + ([marker.source] if marker and marker.source else [])
-        taken = [time, weight, replication, *groups, *(source.columns[0] for source in sources)]
+        taken = [
+            time,
+            weight,
+            replication,
+            *groups,
+            *(column for source in sources for column in source.columns),
+        ]
         only = table.only_numeric_column([c for c in taken if c is not None], " with --column")
         measures = [Source(table.names[only], (only,))]
     place = column(None, layout.place)
@@ -103,15 +115,23 @@ def assign_roles(table: Table, selection: Selection) -> Roles:
     )
 
 
-def _source(table: Table, layout: Layout, name: str) -> Source:
+def source_of(table: Table, layout: Layout, name: str) -> Source:
     for limit, meant in layout.limits.items():
         if plain_name(name) == plain_name(limit):
             raise InputError(
                 f"in {layout.title}, {limit} is the most there is room for; you may want {meant}"
             )
-    if not table.has(name) and (derived := layout.derived.get(plain_name(name))):
-        return Source(plain_name(name), tuple(map(table.find, derived.inputs)), derived)
-    position = table.find(name, also=layout.derived)
+    if not table.has(name):
+        if derived := layout.derived.get(plain_name(name)):
+            return Source(plain_name(name), tuple(map(table.find, derived.inputs)), derived)
+        if (share := layout.shares.get(plain_name(name))) and layout.completed:
+            table.find(layout.completed[0])
+            return Source(plain_name(name), (), share=share)
+        splits = [(name[:at], name[at + 1 :]) for at, letter in enumerate(name) if letter == "-"]
+        for sides in (sides for sides in splits if table.has(*sides)):
+            positions = tuple(map(table.find, sides))
+            return Source("-".join(table.names[position] for position in positions), positions, DIFFERENCE)
+    position = table.find(name, also=[*layout.derived, *layout.shares])
     return Source(table.names[position], (position,))
 
 
@@ -127,21 +147,21 @@ def _control(table: Table, layout: Layout, text: str) -> tuple[Source, float]:
     name, _, mean = text.rpartition("=")
     if not name or (value := _number(mean)) is None:
         raise InputError(f"--control takes a column and its known mean, like service=1.5, not {text!r}")
-    return _source(table, layout, name), value
+    return source_of(table, layout, name), value
 
 
-def _marker(table: Table, layout: Layout, text: str) -> Marker:
+def marker_of(table: Table, layout: Layout, text: str) -> Marker:
     name, equals, level = text.rpartition("=")
     if (value := _number(level)) is not None:
-        return Marker(_source(table, layout, name) if equals else None, value)
+        return Marker(source_of(table, layout, name) if equals else None, value)
     if equals and not table.has(text):
         raise InputError(f"--regenerate-at compares a column with a number, like queue=0, not {text!r}")
-    return Marker(_source(table, layout, text), None)
+    return Marker(source_of(table, layout, text), None)
 
 
 def _marker_for(table: Table, layout: Layout, measure: Source, marker: Marker) -> Marker:
     """With several servers a zero wait is no empty station, so use the column that shows one."""
     surer = layout.empty_when_zero.get(plain_name((marker.source or measure).name))
     if marker.value == 0 and surer and table.has(surer):
-        return Marker(_source(table, layout, surer), 0)
+        return Marker(source_of(table, layout, surer), 0)
     return marker

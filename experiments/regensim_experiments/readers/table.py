@@ -1,29 +1,17 @@
-"""A data file as named columns."""
+"""A data file as named columns, whatever its format."""
 
-import csv
-import hashlib
 import re
-import shutil
-import sys
-import tempfile
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
-from itertools import islice
-from pathlib import Path
-from typing import IO, Any, NamedTuple, TextIO, cast
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from regensim.basics.arrays import Floats
 from regensim.errors import InputError, suggest
-from regensim_experiments.readers.blocks import BlockParser
-from regensim_experiments.readers.cells import decimal_mark, is_number, is_text
-from regensim_experiments.readers.dialect import LINES_SNIFFED, sniff
-from regensim_experiments.readers.text import DAMAGED_FILE_ERRORS, needs_code_page, open_text
-
-STANDARD_INPUT = "-"
+from regensim_experiments.readers.cells import Kind, as_label, is_missing, is_number, usual_kind
+from regensim_experiments.readers.dialect import Row, cells_in
 
 
 class Labels(NamedTuple):
@@ -32,14 +20,52 @@ class Labels(NamedTuple):
     codes: NDArray[np.int32]
     names: list[str]
 
+    def among(self, wanted: Collection[str]) -> NDArray[np.bool_]:
+        """Whether each row's label, in lower case, is one of these."""
+        return np.array([*(name.lower() in wanted for name in self.names), False])[self.codes]
+
+
+class LabelCodes:
+    """Numbers the labels of a column in order of appearance."""
+
+    def __init__(self) -> None:
+        self._codes: dict[str, int] = {}
+
+    def convert(self, cells: Sequence[str]) -> NDArray[np.int32]:
+        labels, known = {cell: as_label(cell) for cell in dict.fromkeys(cells)}, self._codes
+        codes = {cell: known.setdefault(label, len(known)) if label else -1 for cell, label in labels.items()}
+        return np.fromiter(map(codes.__getitem__, cells), np.int32, len(cells))
+
+    def labels(self, codes: NDArray[np.int32]) -> Labels:
+        """Among names NA is a name, like North America. Among numbers it is a blank."""
+        names = list(self._codes)
+        kept = [name for name in names if name == "None" or not is_missing(name)]
+        if len(kept) in (0, len(names)) or not all(map(is_number, kept)):
+            return Labels(codes, names)
+        renumbered = {name: code for code, name in enumerate(kept)}
+        return Labels(np.array([*(renumbered.get(name, -1) for name in names), -1], np.int32)[codes], kept)
+
 
 @dataclass(frozen=True)
 class Columns:
-    """The columns that were read, by position. Blank and NA numbers are NaN."""
+    """The columns that were read, by position. Blank and NA numbers are NaN, and times are in seconds.
+
+    `how` says in a line how the file was read, and `plain` that this took no guess worth a warning.
+    `zoned` lists the timestamps that have a time zone.
+    """
 
     numbers: dict[int, Floats]
     labels: dict[int, Labels]
-    notes: list[str]
+    kinds: dict[int, Kind]
+    how: str
+    notes: list[str] = field(default_factory=list)
+    zoned: Collection[int] = ()
+    plain: bool = True
+
+    @property
+    def surprises(self) -> list[str]:
+        timed = not {"duration", "timestamp"}.isdisjoint(self.kinds.values())
+        return [self.how] * (timed or not self.plain) + self.notes
 
 
 def plain_name(name: str) -> str:
@@ -48,111 +74,79 @@ def plain_name(name: str) -> str:
 
 
 class Table:
-    """An open data file. `names` has an entry per column; one without a name is called by its number."""
+    """An open data file. `names` has an entry per column; one without a name is called by its number.
 
-    def __init__(self, stream: IO[bytes], decimal: str | None, encoding: str | None) -> None:
-        self._stream, self._decimal, self._encoding = stream, decimal, encoding
-        with self._text() as text:
-            self._dialect = sniff(list(islice(text, LINES_SNIFFED)), decimal)
-        self.names = [name or f"column {i + 1}" for i, name in enumerate(self._dialect.names)]
+    `sample` holds the first rows as text. `other_names` holds further rows of names, as a header may have.
+    """
 
-    @contextmanager
-    def _text(self) -> Iterator[TextIO]:
-        text = open_text(self._stream, self._encoding)
-        try:
-            yield text
-        finally:
-            text.detach()
+    digest = ""
+    """The SHA-256 of the file as stored."""
 
-    def digest(self) -> str:
-        """The SHA-256 of the file as stored."""
-        self._stream.seek(0)
-        return hashlib.file_digest(cast(Any, self._stream), "sha256").hexdigest()
+    def __init__(
+        self, header: Sequence[str], sample: list[Row], other_names: Sequence[Sequence[str]] = ()
+    ) -> None:
+        self.names = [name or f"column {i + 1}" for i, name in enumerate(header)]
+        self.sample, self._header, self._name_rows = sample, header, [tuple(self.names), *other_names]
+
+    def read(
+        self, numbers: Sequence[int], labels: Sequence[int] = (), known: Collection[str] = ()
+    ) -> Columns:
+        """A row whose first cell is among the `known` labels is data, however like a total it looks."""
+        for column in set(numbers) & set(labels):
+            raise InputError(f"column {self.names[column]} cannot both label the rows and be their value")
+        return self._read(sorted(set(numbers)), sorted(set(labels)), known)
+
+    def _read(self, numbers: Sequence[int], labels: Sequence[int], known: Collection[str]) -> Columns:
+        raise NotImplementedError
+
+    def _hint(self, name: str) -> str:
+        """What to add to the message that there is no such column."""
+        return ""
+
+    def matching(self, name: str) -> dict[int, str]:
+        """The positions of the columns that answer to this name, each with its own spelling of it."""
+        for same in (str.strip, plain_name):
+            rows = reversed(self._name_rows)
+            if found := {i: each for row in rows for i, each in enumerate(row) if same(each) == same(name)}:
+                return found
+        return {i: each for i, each in enumerate(self.names) if str(i + 1) == name.strip().lstrip("0")}
 
     def has(self, *names: str) -> bool:
-        return {plain_name(name) for name in names} <= set(map(plain_name, self.names))
+        return all(map(self.matching, names))
 
     def find(self, name: str, also: Iterable[str] = ()) -> int:
         """A column's position, from its name or its number from 1. `also` holds more names to suggest."""
-        for same in (str.strip, plain_name):
-            matches = [i for i, known in enumerate(self.names) if same(known) == same(name)]
-            if len(matches) == 1:
-                return matches[0]
-            if matches:
-                numbers = " and ".join(str(i + 1) for i in matches)
-                raise InputError(f"columns {numbers} are each called {name!r}; give the number instead")
-        if name.isdecimal() and 1 <= int(name) <= len(self.names):
-            return int(name) - 1
-        raise InputError(f"there is no column {name!r}; {suggest(name, [*self.names, *also])}")
+        if not (found := self.matching(name)):
+            raise InputError(
+                f"there is no column {name!r}; {suggest(name, [*self.names, *also])}{self._hint(name)}"
+            )
+        if len(found) > 1:
+            numbers = " and ".join(str(i + 1) for i in sorted(found))
+            raise InputError(f"columns {numbers} are each called {name!r}; give the number instead")
+        ((position, self.names[position]),) = found.items()
+        return position
 
     def only_numeric_column(self, taken: Sequence[int] = (), how: str = "") -> int:
-        """The one column of numbers that is neither in `taken` nor an unnamed row counter."""
-        found = [i for i in range(len(self.names)) if i not in taken and self._holds_numbers(i)]
-        if len(found) > 1 and found[0] == 0 and self._starts_with_row_counter():
+        """The one column of numbers, or else of durations, that is neither in `taken` nor a row counter."""
+        kinds = {i: usual_kind(cells_in(self.sample, i)) for i in range(len(self.names)) if i not in taken}
+        found = [i for i, kind in kinds.items() if kind == "number"]
+        if all(map(self._counts_rows, found)):
+            found += [i for i, kind in kinds.items() if kind == "duration"]
+        if len(found) > 1 and found[0] == 0 and self._starts_with_an_index():
             del found[0]
         if len(found) == 1:
             return found[0]
         if not found:
             raise InputError(f"no column of numbers is left to estimate among {', '.join(self.names)}")
-        if len(self._dialect.sample) == 1 and not any(self._dialect.names):
+        if len(self.sample) == 1 and not any(self._header):
             raise InputError(f"its {len(found):,} numbers stand in one row; write them one to a line")
         listed = ", ".join(self.names[i] for i in found[:40]) + ", ..." * (len(found) > 40)
         raise InputError(f"several columns hold numbers: {listed}. Name the one you want{how}")
 
-    def _holds_numbers(self, column: int) -> bool:
-        cells = self._dialect.cells(column)
-        return sum(map(is_number, cells)) > sum(map(is_text, cells))
+    def _counts_rows(self, column: int) -> bool:
+        cells = [cell.strip() for cell in cells_in(self.sample, column)]
+        return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
 
-    def _starts_with_row_counter(self) -> bool:
-        names = self._dialect.names
-        unnamed = any(names) and names[0] in ("", "Unnamed: 0")
-        return unnamed and all(cell.strip().isdecimal() for cell in self._dialect.cells(0) if cell)
-
-    def read(self, numbers: Sequence[int], labels: Sequence[int] = ()) -> Columns:
-        for column in set(numbers) & set(labels):
-            raise InputError(f"column {self.names[column]} cannot both label the rows and be their value")
-        wanted = [cell for column in numbers for cell in self._dialect.cells(column)]
-        others = (cell for row in self._dialect.sample for cell in row)
-        decimal = self._decimal or decimal_mark(wanted, others)
-        parser = BlockParser(self._dialect, decimal, sorted(set(numbers)), {column: {} for column in labels})
-        with self._text() as text:
-            blocks = list(parser.parse_all(text))
-
-        def joined(column: int) -> NDArray:
-            return np.concatenate([block.pop(column) for block in blocks])
-
-        return Columns(
-            {column: joined(column) for column in parser.numbers},
-            {column: Labels(joined(column), list(codes)) for column, codes in parser.labels.items()},
-            [*self._notes(), *parser.notes],
-        )
-
-    def _notes(self) -> Iterator[str]:
-        """The guesses that went into reading the file."""
-        if self._dialect.has_title:
-            yield f"took the first {self._dialect.lines_before_data} lines for a title and header"
-        if self._encoding is None and needs_code_page(self._stream):
-            yield "read as Windows-1252, since it is not UTF-8; if names look wrong, give --encoding"
-
-
-@contextmanager
-def open_table(
-    path: str | Path, *, decimal: str | None = None, encoding: str | None = None
-) -> Iterator[Table]:
-    """Open a file, or standard input for "-". Input errors raised inside get the file's name."""
-    name = "standard input" if path == STANDARD_INPUT else str(path)
-    try:
-        with ExitStack() as stack:
-            stream: IO[bytes]
-            stream = (
-                sys.stdin.buffer if path == STANDARD_INPUT else stack.enter_context(Path(path).open("rb"))
-            )
-            if path == STANDARD_INPUT or not stream.seekable():
-                copy = stack.enter_context(tempfile.TemporaryFile())
-                shutil.copyfileobj(stream, copy)
-                stream = copy
-            yield Table(stream, decimal, encoding)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except (*DAMAGED_FILE_ERRORS, csv.Error) as error:
-        raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    def _starts_with_an_index(self) -> bool:
+        unnamed = any(self._header) and self._header[0] in ("", "Unnamed: 0")
+        return unnamed and all(cell.strip().isdecimal() for cell in cells_in(self.sample, 0) if cell)

@@ -5,10 +5,15 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import zlib
-from typing import IO, Any
+from collections.abc import Iterator
+from typing import IO, Any, TextIO
 
 from regensim.errors import InputError
+
+LONGEST_LINE = 1_000_000
+"""In characters. It bounds the memory that a small compressed file can claim."""
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # Before UTF-16, whose mark it begins with.
@@ -17,13 +22,22 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_DECOMPRESSORS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"PAR1\x15": "a Parquet file",
-    b"\x93NUMPY": "a NumPy array",
-    b"%PDF-": "a PDF",
+    rb"PK\x03\x04": "a zip archive or an Excel workbook",
+    rb"\xd0\xcf\x11\xe0": "an Office document",
+    rb"PAR1\x15": "a Parquet file",
+    rb"ARROW1": "an Arrow or Feather file",
+    rb"\x93NUMPY": "a NumPy array",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+    rb"\x89HDF": "an HDF5 file",
+    rb"MATLAB \d\.\d MAT": "a MATLAB file",
+    rb"RD[XA]\d\n|X\n\0\0\0": "an R data file",
+    rb"SQLite format 3": "an SQLite database",
+    rb"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    rb"7z\xbc\xaf": "a 7-Zip archive",
+    rb"(?s).{257}ustar": "a tar archive",
+    rb"%PDF-": "a PDF",
 }
 
 
@@ -47,8 +61,8 @@ def _detect_encoding(head: bytes) -> str:
         if head.startswith(mark):
             return encoding
     for magic, kind in _NOT_TEXT.items():
-        if head.startswith(magic):
-            raise InputError(f"this is {kind}, not text; save it as plain text or CSV")
+        if re.match(magic, head):
+            raise InputError(f"this is {kind}, which is not read; save it as plain text or CSV")
     if b"\0" not in head:
         return "utf-8"
     # Digits and punctuation in UTF-16 have a zero in every other byte.
@@ -68,12 +82,24 @@ def open_text(stream: IO[bytes], encoding: str | None = None) -> io.TextIOWrappe
     stream.seek(0)
     head = _peek(stream)
     for magic, decompress in _DECOMPRESSORS.items():
-        if head.startswith(magic):
+        if re.match(magic, head):
             stream = decompress(stream)
     try:
         return io.TextIOWrapper(stream, encoding or _detect_encoding(_peek(stream)), _WINDOWS_FALLBACK)
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}; give one like cp1251 or shift_jis") from None
+
+
+def whole_lines(text: TextIO, size: int) -> Iterator[str]:
+    """Blocks of about `size` characters, each ending in a newline."""
+    while block := text.read(size):
+        block += text.readline(LONGEST_LINE + 1)
+        # A line over the limit covers one of these points.
+        for point in range(0, len(block), LONGEST_LINE):
+            end = block.find("\n", point) % (len(block) + 1)
+            if end - block.rfind("\n", 0, point) - 1 > LONGEST_LINE:
+                raise InputError(f"a line is longer than the limit of {LONGEST_LINE:,} characters")
+        yield block if block.endswith("\n") else block + "\n"
 
 
 def needs_code_page(stream: IO[bytes]) -> bool:

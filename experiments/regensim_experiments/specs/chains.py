@@ -1,7 +1,6 @@
 """The spec of a Markov chain given by its transitions: a matrix, or from-to-weight triples."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -10,9 +9,12 @@ from pydantic import Field
 from regensim.basics.arrays import Floats
 from regensim.errors import InputError, suggest
 from regensim.models.chain import Chain
+from regensim_experiments.readers.columns import read_columns
+from regensim_experiments.readers.form import Form
+from regensim_experiments.specs.data_files import DataFile
 from regensim_experiments.specs.fields import LongList, Name, Number, Share
 from regensim_experiments.specs.files import SpecFiles
-from regensim_experiments.specs.sections import Description, Section, by_shape
+from regensim_experiments.specs.sections import Description, by_shape
 
 
 class Triples(NamedTuple):
@@ -21,27 +23,29 @@ class Triples(NamedTuple):
     weights: Sequence[float] | Floats
 
 
-class SparseSpec(Description[Triples]):
+class SparseSpec(Description[Triples], DataFile):
     """Only the moves that can happen: listed as triples, or in a file."""
 
     triples: LongList[tuple[Name, Name, Share]] | None = Field(
         None, min_length=1, description="Each is [from, to, probability or rate]."
     )
     file: Name | None = Field(
-        None, description="A CSV file with the columns from, to, and probability or rate."
+        None, description="A data file with the columns from, to, and probability or rate."
     )
 
     def make(self, files: SpecFiles) -> Triples:
-        if self.triples is not None and self.file is None:
+        if self.triples is not None and self.file is None and self.form == Form():
             return Triples(*zip(*self.triples, strict=True))
         if self.file is not None and self.triples is None:
-            (sources, targets), weights = files.read(self.file, _read_labelled, ("from", "to"))
+            (weights,), (sources, targets) = self.read(
+                files, read_columns, numbers=(None,), labels=("from", "to")
+            )
             return Triples(sources, targets, weights)
-        raise InputError("give either triples or file")
+        raise InputError("give either triples, or a file and how to read it")
 
 
-class RewardFileSpec(Section):
-    """Rewards from a CSV file with the columns state and reward. A state left out has reward 0."""
+class RewardFileSpec(DataFile):
+    """Rewards from a data file with the columns state and reward. A state left out has reward 0."""
 
     file: Name
 
@@ -82,7 +86,9 @@ class ChainSpec(Description[Chain]):
         if not isinstance(self.reward, RewardFileSpec):
             return self.reward
         try:
-            (names,), values = files.read(self.reward.file, _read_labelled, ("state",))
+            (values,), (names,) = self.reward.read(
+                files, read_columns, numbers=(None,), labels=("state",), known=frozenset(states)
+            )
         except InputError as error:
             raise InputError(str(error), ("reward", *error.path)) from None
         if len(set(names)) < len(names):
@@ -109,25 +115,3 @@ def _indices(names: Sequence[str], states: list[str], key: str) -> Any:
         problem = f"{names[index]} is not among the states, or no move leads out of it"
         raise InputError(f"{problem}; {suggest(names[index], states[:1000])}", (key, "triples", int(index)))
     return indices
-
-
-def _read_labelled(
-    path: Path, headings: tuple[str, ...], report: Callable[[str], None]
-) -> tuple[list[list[str]], Floats]:
-    """The columns of names with these headings, and the one other column, of numbers."""
-    from regensim_experiments.readers.table import open_table
-
-    with open_table(path) as table:
-        if not table.has(*headings):
-            raise InputError(f"expected a header with {', '.join(headings)} and one column of numbers")
-        named = [table.find(heading) for heading in headings]
-        numeric = table.only_numeric_column(taken=named)
-        columns = table.read([numeric], named)
-        values, labels = columns.numbers[numeric], [columns.labels[position] for position in named]
-        for row in np.flatnonzero(np.isnan(values) | np.any([label.codes < 0 for label in labels], axis=0))[
-            :1
-        ]:
-            raise InputError(f"row {row + 1} under the header has a blank or NA cell")
-    for note in columns.notes:
-        report(f"{path}: {note}")
-    return [[label.names[code] for code in label.codes.tolist()] for label in labels], values

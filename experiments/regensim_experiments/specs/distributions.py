@@ -3,15 +3,15 @@
 import math
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, PlainSerializer, TypeAdapter, WithJsonSchema, WrapValidator, field_validator
 
-from regensim.basics.arrays import Floats
 from regensim.errors import InputError
 from regensim.variates.distributions import Distribution
 from regensim.variates.names import PARAMETER_SETS, distribution
+from regensim_experiments.readers.columns import read_column
+from regensim_experiments.specs.data_files import FORM_KEYS, DataFile
 from regensim_experiments.specs.fields import LongList, Name, Number, Share, keyword
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.sections import Description
@@ -33,7 +33,7 @@ _NumberOrInfinity = Annotated[
 ]
 
 
-class DistributionSpec(Description[Distribution]):
+class DistributionSpec(Description[Distribution], DataFile):
     """A law for times, by name and named parameters, like {dist: exponential, mean: 10}."""
 
     dist: Annotated[str, keyword(*PARAMETER_SETS)]
@@ -81,15 +81,9 @@ class DistributionSpec(Description[Distribution]):
         if self.of is not None:
             parameters["of"] = [part.build() for part in self.of]
         if self.dist == "empirical":
-            if self.file is not None and parameters.keys() <= {"file", "column"}:
-                parameters = {"values": files.read(self.file, _read_times, self.column)}
+            if self.file is not None and parameters.keys() <= {"file", "column", *FORM_KEYS}:
+                parameters = {"values": self.read(files, read_column, column=self.column)}
             elif parameters.keys() != {"values"}:
                 given = ", ".join(parameters)
                 raise InputError(f"empirical takes (values) or (file, column), but was given ({given})")
         return distribution(self.dist, shift=shift, **parameters)
-
-
-def _read_times(path: Path, column: str | None, report: Callable[[str], None]) -> Floats:
-    from regensim_experiments.readers.columns import read_column
-
-    return read_column(path, column, report)

@@ -1,4 +1,4 @@
-"""Data files that a spec refers to."""
+"""The reading of the data files that a spec refers to."""
 
 import hashlib
 from collections.abc import Callable, Hashable

@@ -1,10 +1,13 @@
 """`regensim analyze`: estimates from data files, and the result files that record them."""
 
 import os
+import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
+from regensim.basics.arrays import Floats
 from regensim.diagnosis.series import Series, join_runs
 from regensim.diagnosis.series_estimates import (
     Outline,
@@ -18,11 +21,13 @@ from regensim.diagnosis.series_plan import plan
 from regensim.errors import InputError
 from regensim.estimators.estimate import ESTIMATE_COLUMNS, Estimate
 from regensim_experiments.readers.extraction import Key, extract
+from regensim_experiments.readers.form import Form
+from regensim_experiments.readers.formats import STANDARD_INPUT, open_table
 from regensim_experiments.readers.roles import Selection
-from regensim_experiments.readers.table import STANDARD_INPUT, open_table
 from regensim_experiments.store.csv_files import Table
 from regensim_experiments.store.folder import open_folder
 from regensim_experiments.store.manifest import Manifest
+from regensim_experiments.tasks import copies
 
 SERIES_COLUMNS = ("measure", "axis", "position", "mean", "warm_up_end")
 
@@ -36,8 +41,7 @@ class Question:
     request: SeriesRequest
     paired: bool = False
     pool: bool = False
-    decimal: str | None = None
-    encoding: str | None = None
+    form: Form = field(default_factory=Form)
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ def answer(question: Question) -> Analysis:
     request = question.request
     found = _read(question, analysis)
     if question.pool:
-        found = iter(_pooled(dict(found)).items())
+        found = iter(_pooled(_without_copies(dict(found), analysis.notes)).items())
     # A precision is asked of the differences, not of the systems that they compare.
     alone = replace(request, precision=None) if question.paired else request
     kept = {}
@@ -81,9 +85,9 @@ def answer(question: Question) -> Analysis:
 def _read(question: Question, analysis: Analysis) -> Iterator[tuple[Key, Series]]:
     """The series a file at a time, so that many files need no more memory than one."""
     for path, label in zip(question.files, _file_labels(question.files), strict=True):
-        with open_table(path, decimal=question.decimal, encoding=question.encoding) as table:
+        with open_table(path, question.form) as table:
             found, notes = extract(table, question.selection, label)
-            analysis.inputs[path] = table.digest()
+            analysis.inputs[path] = table.digest
         analysis.notes.extend(f"{label}: {note}" if label else note for note in notes)
         yield from found.items()
 
@@ -96,6 +100,26 @@ def _file_labels(files: Sequence[str]) -> list[str]:
     if len(files) == 1:
         return [""]
     return stems if len(set(stems)) == len(stems) else list(files)
+
+
+def _without_copies(found: dict[Key, Series], notes: list[str]) -> dict[Key, Series]:
+    """Of files that hold one run, the longest. A copy would narrow the interval and add nothing."""
+    runs: dict[str, dict[Key, Floats]] = {}
+    for key, series in found.items():
+        runs.setdefault(key.file, {})[key._replace(file="")] = series.values
+    kept: list[str] = []
+    for file in sorted(runs, key=lambda file: -sum(map(len, runs[file].values()))):
+        alike = [other for other in kept if copies.agree(runs[file], runs[other])]
+        if original := next((each for each in alike if copies.beyond_chance(runs[file], runs[each])), None):
+            notes.append(f"left out {file}, which repeats the values of {original} and so is not another run")
+            continue
+        notes += [
+            f"{file} has the same few values as {other}; remove it if it is a copy" for other in alike[:1]
+        ]
+        kept.append(file)
+    if len(kept) == 1 < len(runs):
+        raise InputError(f"--pool needs independent runs, but the other files repeat the values of {kept[0]}")
+    return {key: series for key, series in found.items() if key.file in kept}
 
 
 def _pooled(found: dict[Key, Series]) -> dict[Key, Series]:
@@ -125,6 +149,14 @@ def _pairs(keys: list[Key]) -> list[tuple[str, tuple[Key, Key]]]:
     raise InputError("--paired needs two systems: two files, two values of --group, or --column twice")
 
 
+def _is_same_file(given: str, other: Path) -> bool:
+    """Asks the file system, which alone knows its links and whether it ignores letter case."""
+    with suppress(OSError, ValueError):
+        status = os.fstat(sys.stdin.fileno()) if given == STANDARD_INPUT else Path(given).stat()
+        return os.path.samestat(status, other.stat())
+    return False
+
+
 def write_results(question: Question, analysis: Analysis, out: Path) -> None:
     """estimates.csv, series.csv with each series thinned for plotting, and the manifest."""
     points = [
@@ -134,12 +166,12 @@ def write_results(question: Question, analysis: Analysis, out: Path) -> None:
     ]
     files = {"estimates.csv": analysis.table, "series.csv": Table(SERIES_COLUMNS, points)}
     for path in question.files:
-        if any(os.path.realpath(path) == os.path.realpath(out / name) for name in files):
+        if any(_is_same_file(path, out / name) for name in (*files, "manifest.json")):
             raise InputError(f"the results would overwrite {path}; choose another folder with --out")
     manifest = Manifest(
         kind="analyze",
         name=", ".join(Path(path).name for path in question.files),
-        spec=asdict(question),
+        spec={key: value for key, value in asdict(question).items() if key != "form"} | asdict(question.form),
         inputs=analysis.inputs,
         details={
             "notes": analysis.notes,
