@@ -2,16 +2,27 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
+PRINT_FLOORS := import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	needs = sum(project["optional-dependencies"].values(), project["dependencies"]); \
+	print("\n".join(needs).replace(">=", "=="))
 PAPERS := iglehart_lewis lewis_ressler heidelberger_iglehart kim irish
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: run test lint tables check report coverage bench clean
+.PHONY: run test test-lowest lint tables check report coverage bench clean
 
 run: $(VENV)/.core  ## Reproduce the three tables of Iglehart and Lewis
 	$(BIN)/regensim run configs/iglehart_lewis.yaml
 
 test: $(VENV)/.test  ## Run the tests, and the commands and code in the docs
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+test-lowest:  ## Run the tests with every dependency at the lowest version that pyproject.toml allows
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python -c '$(PRINT_FLOORS)' > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/python -m pip install --quiet 'pip>=25.1'
+	$(LOWEST)/bin/python -m pip install --quiet --editable . --group test --requirement $(LOWEST)/floors.txt
+	PATH="$(abspath $(LOWEST))/bin:$$PATH" pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.lint  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
