@@ -18,9 +18,11 @@ from regensim_experiments.execution.runner import RunOptions, open_run
 from regensim_experiments.store.manifest import Manifest
 from regensim_experiments.tasks.estimate import run_plan
 from regensim_experiments.tasks.estimate_plan import plan_runs
-from support.cluster import Cluster
+from support.cluster import Cluster, fix_own_address
 from support.jobs import deadlock, draws
 from support.specs import QUEUE, write
+
+fix_own_address()
 
 
 @pytest.fixture(scope="module")

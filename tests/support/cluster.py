@@ -56,6 +56,11 @@ class Cluster:
             process.wait()
 
 
+def fix_own_address():
+    """Dask would otherwise find its own address by aiming a socket at another one."""
+    import_module("distributed.utils")._get_ip = lambda *_, **__: "127.0.0.1"
+
+
 def _stay_on_loopback(event, arguments):
     if event in ("socket.connect", "socket.bind") and arguments[1][0] != "127.0.0.1":
         raise SystemExit(f"refused {event} to {arguments[1]}")
@@ -63,6 +68,5 @@ def _stay_on_loopback(event, arguments):
 
 if __name__ == "__main__":
     sys.addaudithook(_stay_on_loopback)
-    # Dask would otherwise find its own address by aiming a socket at another one.
-    import_module("distributed.utils")._get_ip = lambda *_, **__: "127.0.0.1"
+    fix_own_address()
     runpy.run_module(sys.argv.pop(1), run_name="__main__")
