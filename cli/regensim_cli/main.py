@@ -10,6 +10,7 @@ import click
 
 from regensim.errors import InputError, RegensimError
 from regensim.version import __version__
+from regensim_cli import ctrl_c
 
 # A command's module is imported for --help too, so it leaves heavy imports to the command's body.
 COMMANDS = {
@@ -63,7 +64,7 @@ def _discard_output() -> None:
 def _explain(failure: BaseException) -> int:
     from regensim_cli.console import fail
 
-    if isinstance(failure, KeyboardInterrupt):
+    if isinstance(failure, KeyboardInterrupt) or ctrl_c.pressed.is_set():
         fail("interrupted")
         return INTERRUPTED
     if isinstance(failure, RegensimError):
@@ -105,6 +106,7 @@ def main() -> None:
     # Imports make a million objects that live to the end. Scanning them, on the way and at exit, is wasted.
     gc.set_threshold(200_000)
     try:
-        regensim(prog_name="regensim")
+        with ctrl_c.watched():
+            regensim(prog_name="regensim")
     finally:
         gc.freeze()

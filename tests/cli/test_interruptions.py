@@ -5,6 +5,7 @@ import re
 import signal
 import sys
 from contextlib import suppress
+from itertools import product
 
 import psutil
 import pytest
@@ -102,6 +103,43 @@ def test_no_worker_outlives_the_command(launch, how):
         assert "interrupted" in messages
         assert "Traceback" not in messages
     wait_until(lambda: not any(map(is_alive, children)))
+
+
+INTERRUPTED_IMPORT = """
+import runpy, signal, sys, time
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+module, how, *sys.argv[1:] = sys.argv[1:]
+
+def plainly():
+    signal.raise_signal(signal.SIGINT)
+
+def disguised():
+    try:
+        plainly()
+    except KeyboardInterrupt:
+        pass
+    raise ImportError("could not load")
+
+def swallowed():
+    type("Litter", (), {"__del__": lambda _: plainly()})()
+    for _ in range(600):
+        time.sleep(0.1)
+
+pending = [globals()[how]]
+sys.addaudithook(lambda event, what: event == "import" and what[0] == module and pending and pending.pop()())
+runpy.run_module("regensim_cli", run_name="__main__")
+"""
+
+
+@pytest.mark.parametrize(
+    ("module", "how"), [("click", "plainly"), *product(["numpy"], ["plainly", "disguised", "swallowed"])]
+)
+def test_ctrl_c_during_start_up_prints_no_traceback(tmp_path, module, how):
+    interrupted = [sys.executable, "-c", INTERRUPTED_IMPORT, module, how]
+    command = start("run", "single_server", command=interrupted, cwd=tmp_path)
+    assert command.communicate(timeout=120)[1] == ("" if module == "click" else "error: interrupted\n")
+    assert command.returncode == 130
 
 
 def test_a_closed_pipe_is_no_error():
