@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from regensim.basics.jobs import thread_mapper
 from regensim.basics.validation import whole
 from regensim.errors import InputError
 from regensim.estimators.estimate import Estimate
@@ -65,11 +66,13 @@ def estimate_model(
     max_observations: int = Request.max_observations,
     method: Method = "auto",
     controls: Literal["auto", "none"] = "auto",
+    jobs: int = 1,
 ) -> Estimates:
     """Simulate a model until its measures, like "wait" or "p90(sojourn)", are precise: by default to 1%.
 
     The arguments are the keys of a spec's `estimate` block, and give the same numbers. A mapping from names
-    to models compares them on common random numbers, the first being the baseline.
+    to models compares them on common random numbers, the first being the baseline. `jobs` threads share the
+    work, and change no digit.
 
     Raises:
         InputError: The model is overloaded, or a measure or an argument is wrong.
@@ -87,14 +90,15 @@ def estimate_model(
         controls=controls,
     )
     whole("seed", seed, 0, 2.0**64)
+    mapper = thread_mapper(jobs)
     if isinstance(model, Mapping):
         if len(model) < 2:
             raise InputError("a comparison needs two or more models")
         outcome = steady_state.compare_models(
-            {name: _checked(each) for name, each in model.items()}, request, seed=seed
+            {name: _checked(each) for name, each in model.items()}, request, seed=seed, mapper=mapper
         )
     else:
-        outcome = steady_state.estimate_model(_checked(model), request, seed=seed)
+        outcome = steady_state.estimate_model(_checked(model), request, seed=seed, mapper=mapper)
     return Estimates(outcome.estimates, (*outcome.notes, *outcome.verdicts))
 
 

@@ -11,11 +11,16 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
+from regensim.basics.validation import whole
+
 JobResult = dict[str, NDArray[Any]]
 """Named numeric arrays, so that a result can be stored without pickle."""
 Finished = Generator[tuple[str, JobResult], None, None]
 """Each job's key and result, as they finish. Closing it cancels the rest."""
 
+MOST_WORKERS = 4096
+MOST_THREADS = 8
+"""A model's job holds the interpreter lock for about a tenth of its time, so more would only queue for it."""
 _SECONDS_PER_WAIT = 0.2
 """Ctrl-C does not end a wait on every platform, so this is how late it can be."""
 _SECONDS_TO_STOP = 1.0
@@ -51,7 +56,8 @@ def run_in_order(jobs: Sequence[Job], *, brief: bool = False) -> Iterator[JobRes
 
 
 def thread_mapper(count: int) -> JobMapper:
-    """A `JobMapper` with `count` threads, which the compiled loops leave free of the interpreter lock."""
+    """A `JobMapper` for a user's `jobs`, on threads, which the compiled loops leave free to run at once."""
+    count = min(whole("jobs", count, 1, MOST_WORKERS), MOST_THREADS)
 
     def mapper(jobs: Sequence[Job], *, brief: bool = False) -> Iterator[JobResult]:
         early: dict[str, JobResult] = {}

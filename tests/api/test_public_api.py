@@ -4,12 +4,14 @@ import dataclasses
 import inspect
 import subprocess
 import sys
+import threading
 
 import pandas as pd
 import pytest
 
 import regensim
 from regensim import Chain, InputError, Network, Queue, distribution, estimate_model, solve_model
+from regensim.basics.jobs import Job
 from regensim.network import Arrivals, Station
 from regensim_experiments import run_spec
 
@@ -20,7 +22,7 @@ CALLS = {
     "estimate_difference": "(values, baseline, *, replications=None, warmup=None, confidence=0.95, "
     "precision=None)",
     "estimate_model": "(model, measures=(), *, seed=1, confidence=0.95, precision=None, observations=None, "
-    "max_observations=1000000000, method='auto', controls='auto')",
+    "max_observations=1000000000, method='auto', controls='auto', jobs=1)",
     "solve_model": "(model, measures=())",
     "distribution": "(dist, /, **parameters)",
     "Accumulator": "(name='mean', *, confidence=0.95)",
@@ -97,6 +99,19 @@ def test_models_are_compared_by_name():
     faster = dataclasses.replace(MM1, service=distribution("exponential", mean=0.5))
     gap = estimate_model({"old": MM1, "new": faster}, "wait", observations=50_000)["new-old:wait"]
     assert abs(gap.estimate - (1 / 6 - 1)) < 4 * gap.std_error < 0.2
+
+
+@pytest.mark.parametrize(
+    "model", [MM1, {"old": MM1, "new": dataclasses.replace(MM1, servers=2)}], ids=["one", "compared"]
+)
+def test_jobs_share_the_work_and_change_no_digit(model, monkeypatch):
+    threads, run = set(), Job.__call__
+    monkeypatch.setattr(Job, "__call__", lambda job: (threads.add(threading.current_thread()), run(job))[1])
+    alone, shared = (estimate_model(model, "wait", observations=1.2e6, jobs=jobs) for jobs in (1, 3))
+    assert alone.to_frame().equals(shared.to_frame())
+    assert len(threads) > 1
+    with pytest.raises(InputError, match="jobs must be a whole number from 1"):
+        estimate_model(model, "wait", jobs=0)
 
 
 def test_exact_values_of_each_kind_of_model():

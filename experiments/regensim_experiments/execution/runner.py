@@ -14,7 +14,7 @@ from weakref import WeakSet
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from regensim.basics.jobs import Finished, Job, JobMapper, JobResult
+from regensim.basics.jobs import MOST_WORKERS, Finished, Job, JobMapper, JobResult
 from regensim.basics.validation import whole
 from regensim.errors import InputError
 from regensim_experiments.execution.listener import Listener
@@ -37,7 +37,7 @@ class RunOptions:
 
     def __post_init__(self) -> None:
         if self.jobs is not None:
-            whole("jobs", self.jobs, 1, 4096)
+            whole("jobs", self.jobs, 1, MOST_WORKERS)
         if self.resume and self.out is None:
             raise InputError("resume needs the output folder of the broken run")
 

@@ -5,12 +5,10 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
-from regensim.basics.jobs import Finished, Job, JobResult, run_in_threads
+from regensim.basics.jobs import MOST_THREADS, Finished, Job, JobResult, run_in_threads
 
 _SECONDS_TO_START_PROCESSES = 2.0
 """With their imports and compiled loops. Threads go on until they have lost this much to waiting."""
-_MOST_THREADS = 8
-"""A model's job holds the interpreter lock for about a tenth of its time, so more would only queue for it."""
 
 
 class Workers(Protocol):
@@ -34,7 +32,7 @@ class LocalWorkers:
             yield from ((job.key, job()) for job in jobs)
             return
         if self._threads_serve:
-            threads = min(workers, _MOST_THREADS)
+            threads = min(workers, MOST_THREADS)
             yield from run_in_threads(self._while_threads_serve(waiting, threads, workers), threads)
         if waiting:
             from regensim_experiments.execution.processes import run_in_processes
