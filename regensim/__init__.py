@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from regensim.models.chain import Chain as Chain
     from regensim.models.network import Network as Network
     from regensim.models.queue import Queue as Queue
+    from regensim.models.schedule import Schedule as Schedule
     from regensim.procedures.accumulator import Accumulator as Accumulator
     from regensim.variates.names import distribution as distribution
 
@@ -35,6 +36,7 @@ _MODULES = {
     "Network": "models.network",
     "NoAnswerError": "errors",
     "Queue": "models.queue",
+    "Schedule": "models.schedule",
     "distribution": "variates.names",
     "estimate_cycles": "api.data",
     "estimate_difference": "api.data",

@@ -14,7 +14,7 @@ from regensim.exact.values import exact_values
 from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
 from regensim.procedures.admission import check_model
-from regensim.procedures.request import Method, Request
+from regensim.procedures.request import Method, Request, Unfinished
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,19 +22,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Estimates(Mapping[str, Estimate]):
-    """Estimates by the name of their measure. `notes` tell how the method was chosen, and any verdicts."""
+    """Overall estimates by the name of their measure. `notes` tell of the method, and any verdicts."""
 
     _estimates: tuple[Estimate, ...]
     notes: tuple[str, ...] = ()
 
     def __getitem__(self, measure: str) -> Estimate:
-        return {estimate.measure: estimate for estimate in self._estimates}[measure]
+        return {estimate.measure: estimate for estimate in self._estimates if not estimate.span}[measure]
 
     def __iter__(self) -> Iterator[str]:
-        return (estimate.measure for estimate in self._estimates)
+        return (estimate.measure for estimate in self._estimates if not estimate.span)
 
     def __len__(self) -> int:
-        return len(self._estimates)
+        return sum(1 for _ in self)
+
+    def bins(self, measure: str) -> tuple[Estimate, ...]:
+        """The measure's estimates in the bins that `by` asked for, in order of time. Each has its `span`."""
+        name = self[measure].measure
+        return tuple(estimate for estimate in self._estimates if estimate.span and estimate.measure == name)
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -67,6 +72,10 @@ def estimate_model(
     method: Method = "auto",
     controls: Literal["auto", "none"] = "auto",
     jobs: int = 1,
+    horizon: float | None = None,
+    warmup: float = 0,
+    unfinished: Unfinished = "follow",
+    by: float | None = None,
 ) -> Estimates:
     """Simulate a model until its measures, like "wait" or "p90(sojourn)", are precise: by default to 1%.
 
@@ -88,6 +97,10 @@ def estimate_model(
         max_observations=whole("max_observations", max_observations, 1, 1e15),
         method=method,
         controls=controls,
+        horizon=horizon,
+        warmup=warmup,
+        unfinished=unfinished,
+        by=by,
     )
     whole("seed", seed, 0, 2.0**64)
     mapper = thread_mapper(jobs)

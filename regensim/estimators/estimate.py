@@ -15,7 +15,8 @@ class Estimate:
     `observations` counts everything simulated or read, warm-up included. `variance_reduction` is the
     crude variance over the controlled one. `exact` is the value from theory, which never feeds the
     estimate. `trusted` is False when the interval may not cover or the precision asked for was not
-    reached; `warning` then says why. `notes` tell how the method was chosen.
+    reached; `warning` then says why. `notes` tell how the method was chosen. `span` is the
+    start and the end of its bin of time, or None if it is of all the time.
     """
 
     measure: str
@@ -31,14 +32,16 @@ class Estimate:
     warning: str = ""
     trusted: bool = True
     notes: tuple[str, ...] = ()
+    span: tuple[float, float] | None = None
 
     @property
     def half_width(self) -> float:
         return (self.upper - self.lower) / 2
 
     def to_dict(self) -> dict[str, Any]:
-        """The row that this estimate has in estimates.csv."""
-        return {column: getattr(self, column) for column in ESTIMATE_COLUMNS}
+        """The row that this estimate has in estimates.csv. Only a bin's has `from` and `to`."""
+        row = {column: getattr(self, column) for column in ESTIMATE_COLUMNS}
+        return row | dict(zip(SPAN_COLUMNS, self.span or (), strict=False))
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -46,7 +49,8 @@ class Estimate:
         return pd.DataFrame([self.to_dict()])
 
     def __str__(self) -> str:
-        text = f"{self.measure} = {round_to_width(self.estimate, self.half_width)}"
+        when = " from {:g} to {:g}".format(*self.span) if self.span else ""
+        text = f"{self.measure}{when} = {round_to_width(self.estimate, self.half_width)}"
         if math.isfinite(self.half_width):
             width = round_to_width(self.half_width, self.half_width)
             basis = f"{self.confidence * 100:g}%, {self.method}, {self.observations:,} observations"
@@ -54,7 +58,10 @@ class Estimate:
         return f"{text}; {self.warning}" if self.warning else text
 
 
-ESTIMATE_COLUMNS = tuple(field.name for field in fields(Estimate) if field.name not in ("trusted", "notes"))
+SPAN_COLUMNS = ("from", "to")
+ESTIMATE_COLUMNS = tuple(
+    field.name for field in fields(Estimate) if field.name not in ("trusted", "notes", "span")
+)
 
 
 def round_to_width(value: float, half_width: float) -> str:

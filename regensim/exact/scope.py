@@ -19,12 +19,12 @@ from regensim.models.network import (
 from regensim.models.queue import Queue
 from regensim.variates.distributions import Distribution
 
-_OF_ANY_QUEUE = "service servers waiting_room patience discipline breakdowns copies dispatch"
+_OF_ANY_QUEUE = "service servers waiting_room patience discipline breakdowns copies dispatch shift_end"
 _KNOWN_KEYS = {
-    Queue: f"{_OF_ANY_QUEUE} interarrival batch",
+    Queue: f"{_OF_ANY_QUEUE} interarrival batch arrival_rate period",
     Station: f"{_OF_ANY_QUEUE} when_full next on_abandon overflow preemption uses",
-    Network: "stations arrivals population classes limits pools",
-    Arrivals: "interarrival to batch saturated",
+    Network: "stations arrivals population classes limits pools period shift_end",
+    Arrivals: "interarrival to batch saturated arrival_rate",
     CustomerClass: "share priority route arrivals population stations",
     Visit: "service next patience",
     Step: "station service",

@@ -1,7 +1,7 @@
 """Finite Markov chains, in discrete or continuous time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -19,7 +19,7 @@ class Chain:
     State i's outcomes are entries `offsets[i]` to `offsets[i + 1]` of `targets` and `probabilities`.
     One uniform selects among them in the order listed, and a target may repeat, so the listing also
     fixes how two chains are coupled. In discrete time every holding time is 1. `reward` is None when
-    none was given and the states are not numbers.
+    none was given and the states are not numbers. A run to a horizon begins in the state `start`.
     """
 
     states: tuple[str, ...]
@@ -28,6 +28,8 @@ class Chain:
     probabilities: Floats
     holding: Floats
     reward: Floats | None
+    continuous: bool = False
+    start: int = 0
 
     @classmethod
     def from_outcomes(
@@ -61,7 +63,9 @@ class Chain:
                 normalised(weight[source == row], what, (key, int(row)))
         offsets = np.searchsorted(source, np.arange(len(names) + 1))
         holding = 1 / totals if continuous else np.ones(len(names))
-        return cls(names, offsets, target, weight / totals[source], holding, _rewards(names, reward))
+        return cls(
+            names, offsets, target, weight / totals[source], holding, _rewards(names, reward), continuous
+        )
 
     @classmethod
     def from_matrix(
@@ -71,10 +75,12 @@ class Chain:
         rates: Any = None,
         states: Sequence[object] | None = None,
         reward: Sequence[float] | Floats | None = None,
+        start: object = None,
     ) -> Self:
         """A chain from a transition matrix or a generator matrix, dense or SciPy sparse.
 
-        A generator's diagonal is minus the rest of its row, or zero. The states default to 0, 1, ...
+        A generator's diagonal is minus the rest of its row, or zero. The states default to 0, 1, ...,
+        and `start`, which matters only with a horizon, to the first.
         """
         from scipy.sparse import coo_array
 
@@ -110,7 +116,10 @@ class Chain:
                     f"row {row + 1} (state {chain.states[row]}): the rates sum to {total:g}, not 0",
                     (key, int(row)),
                 )
-        return chain
+        try:
+            return chain if start is None else replace(chain, start=chain.index(start))
+        except InputError as error:
+            raise InputError(str(error), ("start",)) from None
 
     @cached_property
     def matrix(self) -> Any:
@@ -150,6 +159,7 @@ class Chain:
             self.probabilities[kept],
             self.holding[members],
             None if self.reward is None else self.reward[members],
+            self.continuous,
         )
 
     def require_irreducible(self) -> None:

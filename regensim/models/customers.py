@@ -3,17 +3,19 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from regensim.basics.arrays import Floats
 from regensim.basics.validation import finite, non_negative, normalised, whole
 from regensim.errors import InputError
+from regensim.models.schedule import Schedule, Scheduled, as_rate
 from regensim.models.station import Routing, hold_service_and_patience, hold_time_law
-from regensim.variates.distributions import Deterministic, Distribution
+from regensim.variates.distributions import Deterministic, Distribution, Exponential
 
 MOST_IN_BATCH = 100_000
-_NO_GAP = Deterministic(0.0)
+NO_GAP = Deterministic(0.0)
 
 Batch = int | Mapping[int, float]
 
@@ -40,26 +42,51 @@ def batch_sizes(batch: Batch) -> BatchSizes:
     return BatchSizes(tuple(possible), tuple(possible.values()))
 
 
+@dataclass(frozen=True)
+class _PoissonGaps(Exponential):
+    """Gaps that follow from an `arrival_rate`, and so follow it again in a copy with another rate."""
+
+
+def hold_gaps(part: Any) -> None:
+    """Check the `interarrival` or the `arrival_rate` of a frozen `part`, and set the first from the second.
+
+    Under a schedule the gaps have mean 1, on a clock that runs at the rate.
+    """
+    if part.arrival_rate is None:
+        if part.interarrival is NO_GAP:
+            raise InputError("arrivals need an `interarrival` time or an `arrival_rate`")
+        hold_time_law(part, "interarrival", may_be_zero=False)
+        return
+    if part.interarrival is not NO_GAP and not isinstance(part.interarrival, _PoissonGaps):
+        raise InputError("give `interarrival` or `arrival_rate`, not both", ("arrival_rate",))
+    rate = as_rate("arrival_rate", part.arrival_rate)
+    object.__setattr__(part, "arrival_rate", rate)
+    object.__setattr__(part, "interarrival", _PoissonGaps(1.0 if isinstance(rate, Schedule) else 1 / rate))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Arrivals:
     """A renewal stream of batches, or a `saturated` source, which never lets its station starve.
 
+    An `arrival_rate`, which may be a schedule, stands in place of `interarrival` and means Poisson arrivals.
     It needs no `to` when its classes have routes. A saturated source has no gaps: they stand as 0.
     """
 
-    interarrival: Distribution = _NO_GAP
+    interarrival: Distribution = NO_GAP
     to: Routing = None
     batch: Batch = 1
     saturated: bool = False
+    arrival_rate: Scheduled = None
 
     def __post_init__(self) -> None:
-        batched = self.batched
+        given = {
+            "batch": self.batched,
+            "interarrival": self.interarrival != NO_GAP,
+            "arrival_rate": self.arrival_rate is not None,
+        }
         if not self.saturated:
-            if self.interarrival is _NO_GAP:
-                raise InputError("arrivals need an `interarrival` time, or `saturated: true`")
-            hold_time_law(self, "interarrival", may_be_zero=False)
-        elif self.interarrival != _NO_GAP or batched:
-            key = "batch" if batched else "interarrival"
+            hold_gaps(self)
+        elif key := next(filter(given.get, given), None):
             raise InputError(
                 f"a saturated source sends one whenever there is room, so it has no {key}", (key,)
             )
@@ -74,7 +101,9 @@ class Arrivals:
 
     @property
     def rate(self) -> float:
-        """Customers per unit of time; infinite for a saturated source."""
+        """Customers per unit of time; infinite for a saturated source, and NaN for a schedule."""
+        if isinstance(self.arrival_rate, Schedule):
+            return math.nan
         return math.inf if self.saturated else self.sizes.mean / self.interarrival.mean
 
 

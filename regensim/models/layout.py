@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple
 from regensim.basics.validation import whole
 from regensim.errors import InputError
 from regensim.models.customers import Arrivals, CustomerClass, Population, Visit
-from regensim.models.station import EXIT, Station, branches
+from regensim.models.schedule import KeyPath, Schedule, Scheduled
+from regensim.models.station import EXIT, ShiftEnd, Station, branches
 from regensim.variates.distributions import Distribution
 
 Place = tuple[str, str | int]
@@ -70,7 +71,9 @@ class Layout:
     population: Population | None = None
     classes: Mapping[str, CustomerClass] = field(default_factory=dict)
     limits: Sequence[Limit] = ()
-    pools: Mapping[str, int] = field(default_factory=dict)
+    pools: Mapping[str, Scheduled] = field(default_factory=dict)
+    period: float | None = None
+    shift_end: ShiftEnd = "finish"
 
     @property
     def follows_next(self) -> bool:
@@ -115,6 +118,17 @@ class Layout:
         """What it uses beyond unlimited queues that are served in order of arrival. See `_behaviours`."""
         return frozenset(name for name, used in self._behaviours() if used)
 
+    @cached_property
+    def schedules(self) -> dict[KeyPath, Schedule]:
+        """By where each stands in a spec."""
+        levels: dict[KeyPath, Scheduled] = {("pools", name): size for name, size in self.pools.items()}
+        levels |= {("stations", name, "servers"): each.servers for name, each in self.stations.items()}
+        owners: dict[KeyPath, Sequence[Arrivals]] = {(): self.arrivals}
+        owners |= {("classes", name): kind.arrivals for name, kind in self.classes.items()}
+        for owner, streams in owners.items():
+            levels |= {(*owner, "arrivals", i, "arrival_rate"): s.arrival_rate for i, s in enumerate(streams)}
+        return {path: level for path, level in levels.items() if isinstance(level, Schedule)}
+
     def laws(self) -> Iterator[HeldLaw]:
         """Every law that a run can draw from."""
         for owner, stream, _ in self.inflows:
@@ -147,6 +161,7 @@ class Layout:
 
     def _behaviours(self) -> Iterator[tuple[str, object]]:
         yield "limits", self.limits
+        yield "schedules", self.schedules
         yield "priorities", len({kind.priority for kind in self.classes.values()}) > 1
         yield "class_sources", any(not kind.takes_share for kind in self.classes.values())
         yield "class_stations", any(kind.stations for kind in self.classes.values())

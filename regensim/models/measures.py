@@ -77,7 +77,7 @@ def parse_measures(names: Sequence[str], model: Model) -> tuple[Measure, ...]:
 
 def _usual(model: Model) -> list[str]:
     if isinstance(model, Queue):
-        waits = model.servers < math.inf and model.waiting_room != 0
+        waits = model.station.all_servers < math.inf and model.waiting_room != 0
         shares = {"loss": model.waiting_room, "abandonment": model.patience, "availability": model.breakdowns}
         asked = [name for name, cause in shares.items() if cause is not None]
         return ["wait"] * waits + ["sojourn", "utilization", *asked]

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from regensim.errors import InputError
 from regensim.models.customers import Arrivals, CustomerClass, Population, Step, Visit
 from regensim.models.layout import Layout, Limit
 from regensim.models.network_checks import check_network
 from regensim.models.queue import QUEUE_STATION, Queue
+from regensim.models.schedule import as_size
 from regensim.models.station import EXIT, Breakdowns, Routing, Station, branches
 
 __all__ = [
@@ -28,9 +30,16 @@ __all__ = [
 
 @dataclass(frozen=True, kw_only=True)
 class Network(Layout):
-    """Stations with `arrivals` (an open network) or a `population` (a closed one), or classes with theirs."""
+    """Stations with `arrivals` (an open network) or a `population` (a closed one), or classes with theirs.
+
+    Schedules repeat every `period`. `shift_end` says what a server or a unit does if it goes off duty busy.
+    """
 
     def __post_init__(self) -> None:
+        try:
+            object.__setattr__(self, "pools", {name: as_size(name, n) for name, n in self.pools.items()})
+        except InputError as error:
+            raise InputError(str(error), ("pools", *error.path)) from None
         check_network(self)
 
 
@@ -38,4 +47,9 @@ def as_network(model: Queue | Network) -> Network:
     """A queue is a network of one station."""
     if isinstance(model, Network):
         return model
-    return Network(stations={QUEUE_STATION: model.station}, arrivals=[model.stream])
+    return Network(
+        stations={QUEUE_STATION: model.station},
+        arrivals=[model.stream],
+        period=model.period,
+        shift_end=model.shift_end,
+    )

@@ -4,16 +4,19 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from regensim.basics.validation import normalised, whole
+from regensim.basics.validation import normalised
 from regensim.errors import InputError, suggest
 from regensim.models.customers import Arrivals
 from regensim.models.layout import Layout
-from regensim.models.station import EXIT, Routing, branches, sharing_clash
+from regensim.models.schedule import check_period
+from regensim.models.station import EXIT, Routing, ShiftEnd, branches, check_choice, sharing_clash
 
 Path = tuple[str | int, ...]
 
 
 def check_network(network: Layout) -> None:
+    check_choice("shift_end", network.shift_end, ShiftEnd)
+    check_period(network.period, network.schedules)
     _check_names(network)
     _check_sources(network)
     _check_stations(network)
@@ -125,11 +128,6 @@ def _check_limits(network: Layout) -> None:
 
 
 def _check_pools(network: Layout) -> None:
-    for name, size in network.pools.items():
-        try:
-            whole(name, size, 1)
-        except InputError as error:
-            raise InputError(str(error), ("pools", name)) from None
     for name, station in network.stations.items():
         for pool in station.uses:
             if pool not in network.pools:
@@ -172,7 +170,7 @@ def _check_saturation(network: Layout) -> None:
         name = stops[0].station
         needs = {
             "one station to feed": all(stop.station == name for stop in stops),
-            f"{name} to have finitely many servers": network.stations[name].servers < math.inf,
+            f"{name} to have finitely many servers": network.stations[name].all_servers < math.inf,
             f"{name} to have no copies": network.stations[name].copies == 1,
             f"{name} to be in no limit": not any(name in limit.stations for limit in network.limits),
             f"{name} to have no other saturated source": name not in fed,

@@ -2,12 +2,15 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from regensim.models.customers import Arrivals, Batch
+from regensim.models.customers import NO_GAP, Arrivals, Batch, hold_gaps
+from regensim.models.schedule import Schedule, Scheduled, average, check_period
 from regensim.models.station import (
     Breakdowns,
     Discipline,
     Dispatch,
+    ShiftEnd,
     Station,
+    check_choice,
     hold_service_and_patience,
     hold_time_law,
 )
@@ -21,13 +24,13 @@ class Queue:
     """Renewal arrivals to identical servers, of which there may be `math.inf`.
 
     `waiting_room` counts places to wait, not the servers. An arrival who finds them all taken is lost.
-    The other fields are those of a network's `Station` and `Arrivals`.
+    The other fields are those of a `Network`, its `Station` and its `Arrivals`.
     """
 
     _: KW_ONLY
-    interarrival: Distribution
+    interarrival: Distribution = NO_GAP
     service: Distribution
-    servers: float = 1
+    servers: Scheduled = 1
     waiting_room: int | None = None
     patience: Distribution | None = None
     discipline: Discipline = "fcfs"
@@ -35,16 +38,24 @@ class Queue:
     copies: int = 1
     dispatch: Dispatch = "random"
     batch: Batch = 1
+    arrival_rate: Scheduled = None
+    period: float | None = None
+    shift_end: ShiftEnd = "finish"
 
     def __post_init__(self) -> None:
         hold_time_law(self, "service")
-        hold_time_law(self, "interarrival", may_be_zero=False)
+        hold_gaps(self)
         hold_service_and_patience(self)
-        _ = self.stream, self.station  # Each checks its own fields.
+        _, station = self.stream, self.station  # Each checks its own fields.
+        object.__setattr__(self, "servers", station.servers)
+        check_choice("shift_end", self.shift_end, ShiftEnd)
+        check_period(self.period, {("arrival_rate",): self.arrival_rate, ("servers",): self.servers})
 
     @property
     def stream(self) -> Arrivals:
-        return Arrivals(interarrival=self.interarrival, to=QUEUE_STATION, batch=self.batch)
+        return Arrivals(
+            interarrival=self.interarrival, arrival_rate=self.arrival_rate, to=QUEUE_STATION, batch=self.batch
+        )
 
     @property
     def station(self) -> Station:
@@ -61,12 +72,15 @@ class Queue:
 
     @property
     def is_plain(self) -> bool:
-        """Whether single customers wait patiently, in order, in one line, for servers that never fail."""
+        """Whether single customers wait patiently, in order, in one line, for servers that never change."""
+        if isinstance(self.servers, Schedule) or isinstance(self.arrival_rate, Schedule):
+            return False
         unusual = self.patience or self.breakdowns or self.copies > 1 or self.stream.batched
         return self.discipline == "fcfs" and not unusual
 
     @property
     def load(self) -> float:
-        """The work offered per server per unit of time."""
+        """The work offered per server per unit of time, over the period if there are schedules."""
         work = self.service.mean * self.stream.sizes.mean
-        return work / (self.interarrival.mean * self.servers * self.copies)
+        pace = average(self.arrival_rate, self.period) if isinstance(self.arrival_rate, Schedule) else 1
+        return work * pace / (self.interarrival.mean * average(self.servers, self.period) * self.copies)

@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 from regensim.basics.validation import normalised, whole
 from regensim.errors import InputError
+from regensim.models.schedule import Schedule, Scheduled, as_size, peak, trough
 from regensim.variates.distributions import Distribution
 from regensim.variates.names import as_distribution
 
@@ -21,6 +22,7 @@ Discipline = Literal["fcfs", "lcfs", "random", "processor_sharing"]
 Preemption = Literal["none", "resume", "restart"]
 Dispatch = Literal["random", "round_robin", "shortest_queue", "best_of_2"]
 Clock = Literal["busy", "always"]
+ShiftEnd = Literal["finish", "hand_over"]
 
 
 def branches(routing: Routing) -> dict[str, float]:
@@ -48,7 +50,7 @@ def hold_service_and_patience(part: object) -> None:
             hold_time_law(part, name, may_be_zero=name == "service")
 
 
-def _check_choice(name: str, value: object, choices: object) -> None:
+def check_choice(name: str, value: object, choices: object) -> None:
     *others, last = get_args(choices)
     if value not in (*others, last):
         raise InputError(f"{name} must be {', '.join(others)} or {last}, not {value!r}", (name,))
@@ -65,15 +67,18 @@ class Breakdowns:
     def __post_init__(self) -> None:
         hold_time_law(self, "up", may_be_zero=False)
         hold_time_law(self, "repair")
-        _check_choice("clock", self.clock, Clock)
+        check_choice("clock", self.clock, Clock)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Station:
-    """Identical servers, of which there may be `math.inf`, behind one queue; or `copies` of all that."""
+    """Identical servers, of which there may be `math.inf`, behind one queue; or `copies` of all that.
+
+    `servers` may be a schedule. Without a `shift_end` of its own, the station has the network's.
+    """
 
     service: Distribution | None = None
-    servers: float = 1
+    servers: Scheduled = 1
     waiting_room: int | None = None
     when_full: WhenFull = "lose"
     next: Routing = None
@@ -86,25 +91,28 @@ class Station:
     copies: int = 1
     dispatch: Dispatch = "random"
     uses: Sequence[str] = ()
+    shift_end: ShiftEnd | None = None
 
     def __post_init__(self) -> None:
         hold_service_and_patience(self)
-        _check_choice("when_full", self.when_full, WhenFull)
-        _check_choice("discipline", self.discipline, Discipline)
-        _check_choice("preemption", self.preemption, Preemption)
-        _check_choice("dispatch", self.dispatch, Dispatch)
+        check_choice("when_full", self.when_full, WhenFull)
+        check_choice("discipline", self.discipline, Discipline)
+        check_choice("preemption", self.preemption, Preemption)
+        check_choice("dispatch", self.dispatch, Dispatch)
         self._check_room()
         self._check_servers()
         self._check_sharing()
+        self._check_shifts()
 
     @property
     def capacity(self) -> float:
-        """How many customers fit in one copy, in service or waiting."""
-        return math.inf if self.waiting_room is None else self.servers + self.waiting_room
+        """How many customers fit in one copy, in service or waiting, at any time of day."""
+        return math.inf if self.waiting_room is None else trough(self.servers) + self.waiting_room
 
     @property
     def all_servers(self) -> float:
-        return self.servers * self.copies
+        """Those of all copies, when most are on duty."""
+        return peak(self.servers) * self.copies
 
     @property
     def shares(self) -> bool:
@@ -127,8 +135,8 @@ class Station:
             raise InputError("a full station has either an overflow or when_full: block", ("overflow",))
 
     def _check_servers(self) -> None:
-        if self.servers != math.inf:
-            whole("servers", self.servers, 1)
+        if not (isinstance(self.servers, float) and self.servers == math.inf):
+            object.__setattr__(self, "servers", as_size("servers", self.servers))
         whole("copies", self.copies, 1, MOST_COPIES)
         if isinstance(self.uses, str) or len(set(self.uses)) < len(self.uses):
             raise InputError(f"uses must list each pool once, like ['nurse'], not {self.uses!r}", ("uses",))
@@ -154,6 +162,20 @@ class Station:
         for key, given in clashes.items():
             if given and self.shares:
                 raise InputError(sharing_clash(key), (key,))
+
+    def _check_shifts(self) -> None:
+        if self.shift_end is not None:
+            check_choice("shift_end", self.shift_end, ShiftEnd)
+        if not isinstance(self.servers, Schedule):
+            return
+        if self.breakdowns:
+            raise InputError(
+                "breakdowns need a fixed number of servers, since a schedule does not say whether a broken "
+                "one goes off duty; schedule a pool that the station `uses`",
+                ("servers",),
+            )
+        if self.shares and not trough(self.servers):
+            raise InputError(sharing_clash("a time with 0 servers"), ("servers",))
 
 
 def sharing_clash(what: str) -> str:

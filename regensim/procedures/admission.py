@@ -35,6 +35,8 @@ class StationLoad(NamedTuple):
 def check_model(model: Model, request: Request) -> list[StationLoad]:
     """The stations' loads. Raises InputError, or UnstableModelError if a measure has no steady value."""
     measures = parse_measures(request.measures, model)
+    if request.horizon or request.by or (not isinstance(model, Chain) and as_network(model).schedules):
+        raise InputError("schedules, horizon and by cannot be simulated yet")
     if isinstance(model, Chain):
         model.require_irreducible()
         return []

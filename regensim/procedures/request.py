@@ -4,14 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from regensim.basics.validation import confidence_level, whole
+from regensim.basics.validation import confidence_level, non_negative, positive, whole
 from regensim.errors import InputError, suggest
 from regensim.estimators.estimate import Estimate
 from regensim.estimators.precision import Precision
 
 Method = Literal["auto", "regenerative", "batch_means", "replications"]
+Unfinished = Literal["follow", "drop"]
 
-_CHOICES = {"method": ("auto", "regenerative", "batch_means", "replications"), "controls": ("auto", "none")}
+_CHOICES = {
+    "method": ("auto", "regenerative", "batch_means", "replications"),
+    "controls": ("auto", "none"),
+    "unfinished": ("follow", "drop"),
+}
 _FEWEST_OBSERVATIONS = 100
 
 
@@ -26,6 +31,10 @@ class Request:
     max_observations: int = 10**9
     method: Method = "auto"
     controls: Literal["auto", "none"] = "auto"
+    horizon: float | None = None
+    warmup: float = 0.0
+    unfinished: Unfinished = "follow"
+    by: float | None = None
     consult_theory: bool = True
     """Whether to judge estimates by their exact values. Benchmarks turn it off, as most models have none."""
 
@@ -42,6 +51,21 @@ class Request:
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"unknown {name} {value!r}; {suggest(str(value), choices)}", (name,))
+        self._check_window()
+
+    def _check_window(self) -> None:
+        if self.by is not None:
+            positive("by", self.by)
+        non_negative("warmup", self.warmup)
+        if self.horizon is None:
+            if self.warmup:
+                raise InputError("warmup needs a horizon; a steady state finds its own", ("warmup",))
+            if self.unfinished != "follow":
+                raise InputError("unfinished needs a horizon for customers to be left at", ("unfinished",))
+        elif positive("horizon", self.horizon) <= self.warmup:
+            raise InputError(f"warmup must end before the horizon, {self.horizon:g}", ("warmup",))
+        elif self.method not in ("auto", "replications"):
+            raise InputError(f"a horizon is run by replications, not by method {self.method}", ("method",))
 
     @property
     def budget(self) -> int:
@@ -65,7 +89,10 @@ class TracePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """The estimates of one run, how the method was chosen, and a verdict on each comparison."""
+    """The estimates of one run, how the method was chosen, and a verdict on each comparison.
+
+    A measure's bins follow its overall estimate, in order of time.
+    """
 
     estimates: tuple[Estimate, ...]
     notes: tuple[str, ...] = ()

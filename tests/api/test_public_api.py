@@ -22,7 +22,9 @@ CALLS = {
     "estimate_difference": "(values, baseline, *, replications=None, warmup=None, confidence=0.95, "
     "precision=None)",
     "estimate_model": "(model, measures=(), *, seed=1, confidence=0.95, precision=None, observations=None, "
-    "max_observations=1000000000, method='auto', controls='auto', jobs=1)",
+    "max_observations=1000000000, method='auto', controls='auto', jobs=1, horizon=None, warmup=0, "
+    "unfinished='follow', by=None)",
+    "Schedule": "(values, starts=None)",
     "solve_model": "(model, measures=())",
     "distribution": "(dist, /, **parameters)",
     "Accumulator": "(name='mean', *, confidence=0.95)",
@@ -30,16 +32,19 @@ CALLS = {
     "Accumulator.extend": "(self, values)",
     "Accumulator.estimate": "(self)",
     "Accumulator.precise_enough": "(self, precision)",
-    "Queue": "(*, interarrival, service, servers=1, waiting_room=None, patience=None, discipline='fcfs', "
-    "breakdowns=None, copies=1, dispatch='random', batch=1)",
-    "Chain.from_matrix": "(*, transitions=None, rates=None, states=None, reward=None)",
-    "Network": "(*, stations, arrivals=(), population=None, classes=<factory>, limits=(), pools=<factory>)",
+    "Queue": "(*, interarrival=Deterministic(value=0.0), service, servers=1, waiting_room=None, "
+    "patience=None, discipline='fcfs', breakdowns=None, copies=1, dispatch='random', batch=1, "
+    "arrival_rate=None, period=None, shift_end='finish')",
+    "Chain.from_matrix": "(*, transitions=None, rates=None, states=None, reward=None, start=None)",
+    "Network": "(*, stations, arrivals=(), population=None, classes=<factory>, limits=(), pools=<factory>, "
+    "period=None, shift_end='finish')",
     "network.Station": "(*, service=None, servers=1, waiting_room=None, when_full='lose', next=None, "
     "patience=None, on_abandon='exit', overflow=None, discipline='fcfs', preemption='none', "
-    "breakdowns=None, copies=1, dispatch='random', uses=())",
+    "breakdowns=None, copies=1, dispatch='random', uses=(), shift_end=None)",
     "network.Breakdowns": "(*, up, repair, clock='busy')",
     "network.Visit": "(*, service=None, next=None, patience=None)",
-    "network.Arrivals": "(*, interarrival=Deterministic(value=0.0), to=None, batch=1, saturated=False)",
+    "network.Arrivals": "(*, interarrival=Deterministic(value=0.0), to=None, batch=1, saturated=False, "
+    "arrival_rate=None)",
     "network.Population": "(*, size, at)",
     "network.Limit": "(*, stations, size)",
     "network.CustomerClass": "(*, share=nan, priority=0, route=(), arrivals=(), population=None, "
