@@ -46,7 +46,7 @@ class Traffic:
     """Visit rates if nobody is lost, abandons or overflows.
 
     They are per unit of time, except that a lone population's are per visit to its `at`. A saturated source,
-    or a population among other customers, counts at the most that it could send if nothing held it up.
+    or a population among other customers, counts at the most that its bottleneck lets through.
 
     Arrays follow `stations`, the names in sorted order. `flows[i]` lists who visits station i, and is empty
     if nobody does. `graph` links each station to those that customers go to next, by any rule.
@@ -117,17 +117,26 @@ def solve_traffic(network: Network) -> Traffic:
 
 
 def entry_rates(network: Network, inflows: Sequence[Inflow]) -> Visits:
-    """The rate from outside into each place. A saturated source just keeps its station's servers busy."""
+    """The rate from outside into each place."""
     rates: Visits = defaultdict(float)
     for _, stream, entries in inflows:
-        rate = stream.rate
-        if stream.saturated:
-            fed = network.reached[next(iter(entries))].station
-            work = _work_by_station(network, visit_rates(network, entries))[fed]
-            rate = working_servers(network.stations[fed]) / work
+        rate = _saturated_rate(network, entries) if stream.saturated else stream.rate
         for place, share in entries.items():
             rates[place] += rate * share
     return rates
+
+
+def _saturated_rate(network: Network, entries: Visits) -> float:
+    """The rate that fills the source's station, or else a station or a pool that holds it back."""
+    stops, visits = network.reached, visit_rates(network, entries)
+    fed = stops[next(iter(entries))].station
+    unblocking = {place for place in visits if network.stations[stops[place].station].when_full != "block"}
+    work = _work_by_station(network, visit_rates(network, entries, unblocking))
+    work[fed] = _work_by_station(network, visits)[fed]
+    loads = [amount / working_servers(network.stations[name]) for name, amount in work.items()]
+    for pool, size in network.pools.items():
+        loads.append(sum(work[name] for name in work if pool in network.stations[name].uses) / size)
+    return 1 / max(loads)
 
 
 def visit_rates(network: Network, entering: Visits, ends: Collection[Place] = ()) -> Visits:

@@ -78,7 +78,8 @@ def _load(network: Network, traffic: Traffic, name: str) -> StationLoad:
         flow.rate * flow.moment(1) for flow in flows if flow.customer_class not in network.populations
     )
     load = offered / working_servers(station) if network.inflows else math.nan
-    return StationLoad(name, station.all_servers, work / rate if rate else math.nan, load)
+    unvisited = station.service.mean if station.service else math.nan
+    return StationLoad(name, station.all_servers, work / rate if rate else unvisited, load)
 
 
 def _require_time_to_pass(network: Network, traffic: Traffic) -> None:

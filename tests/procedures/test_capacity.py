@@ -1,6 +1,8 @@
 """Overload: what the loads prove, what a trial run proves, and what must be let through."""
 
+import cProfile
 import math
+import tracemalloc
 
 import pytest
 
@@ -151,8 +153,32 @@ def test_a_stable_model_is_let_through(model):
     assert check(model)
 
 
+def test_a_saturated_line_is_loaded_up_to_its_bottleneck():
+    slow = station(4, waiting_room=1, when_full="block", next="c")
+    loads = check(saturated(a=station(1, next="b"), b=slow, c=station(2)))
+    assert [each.load for each in loads] == pytest.approx([0.25, 1, 0.5])
+
+
 def test_preemption_shields_a_class_from_a_heavy_tail_below_it():
     classes = {"top": open_class(0.5, desk=visit(1)), "low": open_class(0.5, 1, desk=visit(PARETO))}
     assert check(one_station(station(preemption="resume"), **classes), "top.wait")
     with pytest.raises(UnstableModelError, match="infinite"):
         check(one_station(station(), **classes), "top.wait")
+
+
+def test_checking_a_network_takes_calls_and_memory_in_proportion_to_its_stations():
+    def cost(count):
+        tracemalloc.start()
+        with cProfile.Profile() as profile:
+            onward = [{f"s{(i + 1) % count}": 0.5, f"s{7 * i % count}": 0.25} for i in range(count)]
+            stations = {
+                f"s{i}": station(0.2, next=to | {"exit": 1 - sum(to.values())}) for i, to in enumerate(onward)
+            }
+            assert len(check(fed(1, **stations), "sojourn")) == count
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return sum(entry.callcount for entry in profile.getstats()), peak
+
+    (calls, memory), (more_calls, more_memory) = cost(250), cost(1000)
+    assert more_calls < 5 * calls
+    assert more_memory < 5 * memory
