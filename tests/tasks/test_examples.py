@@ -17,3 +17,13 @@ def test_an_example_reaches_its_precision_without_a_warning(name, tmp_path):
         assert row["lower"] <= row["estimate"] <= row["upper"]
         if row["exact"] is not None:
             assert abs(row["estimate"] - row["exact"]) <= row["upper"] - row["lower"]
+
+
+def test_the_stroke_wards_have_their_poisson_occupancy_and_chances_of_delay(tmp_path):
+    run_spec("stroke_wards", out=tmp_path, jobs=1)
+    rows = read_table(tmp_path / "estimates.csv", numbers=["estimate", "exact"]).records()
+    # Each estimate is asked for to 1%, which is two standard errors; the band is four.
+    for column, tolerance in [("exact", 5e-4), ("estimate", 0.02)]:
+        acute, ten, up_to_ten, rehab, twelve, up_to_twelve = (row[column] for row in rows)
+        found = [acute, ten / up_to_ten, rehab, twelve / up_to_twelve]
+        assert found == pytest.approx([8.1455, 0.1283, 9.7182, 0.1091], rel=tolerance)

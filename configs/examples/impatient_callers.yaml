@@ -1,0 +1,13 @@
+# How many agents answer 80% of calls in 20 seconds, when callers hang up? Times are in minutes.
+seed: 7
+model:
+  kind: queue
+  interarrival: {dist: exponential, rate: 4}
+  service: {dist: lognormal, mean: 5, sd: 4}
+  patience: {dist: exponential, mean: 3}
+  servers: 20                     # just enough for the work, if nobody hung up
+estimate:
+  measures: [service_level(1/3), abandonment, wait, utilization]   # a caller who hangs up is a miss
+  precision: 2%
+sweep:
+  model.servers: [20, 22, 23, 24]

@@ -1,0 +1,23 @@
+# Which balancer gives eight workers the best p99, with timeouts and retries? Times are in milliseconds.
+seed: 7
+model:
+  kind: network
+  arrivals: {to: workers, interarrival: {dist: exponential, rate: 0.3}}
+  stations:
+    workers:
+      copies: 8
+      service: {dist: lognormal, mean: 20, sd: 20}
+      patience: {dist: deterministic, value: 100}   # a request that has queued this long times out
+      on_abandon: backoff
+    backoff:                                        # and is sent again after a pause
+      servers: infinite
+      service: {dist: uniform, low: 25, high: 75}
+      next: workers
+estimate:
+  measures: [p99(sojourn), sojourn]
+  precision: 5%
+compare:
+  random: {}
+  round_robin: {model.stations.workers.dispatch: round_robin}
+  best_of_2: {model.stations.workers.dispatch: best_of_2}
+  shortest_queue: {model.stations.workers.dispatch: shortest_queue}
