@@ -1,6 +1,7 @@
 """The failures a user can act on. Anything else that is raised is a bug."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -26,6 +27,15 @@ class UnstableModelError(InputError):
 
 class NoAnswerError(RegensimError):
     """The simulation ran, but no trustworthy answer exists: a deadlock, or no steady state."""
+
+
+@contextmanager
+def under(*path: str | int) -> Iterator[None]:
+    """Start the path of any `InputError` raised inside with these steps."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(str(error), (*path, *error.path)) from None
 
 
 def suggest(found: str, known: Iterable[str]) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 from regensim.basics.jobs import thread_mapper
 from regensim.basics.validation import whole
@@ -13,6 +13,7 @@ from regensim.estimators.precision import Precision
 from regensim.exact.values import exact_values
 from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
+from regensim.models.time_units import in_unit, shared_unit
 from regensim.procedures.admission import check_model
 from regensim.procedures.request import Method, Request, Unfinished
 
@@ -72,10 +73,10 @@ def estimate_model(
     method: Method = "auto",
     controls: Literal["auto", "none"] = "auto",
     jobs: int = 1,
-    horizon: float | None = None,
-    warmup: float = 0,
+    horizon: float | str | None = None,
+    warmup: float | str = 0,
     unfinished: Unfinished = "follow",
-    by: float | None = None,
+    by: float | str | None = None,
 ) -> Estimates:
     """Simulate a model until its measures, like "wait" or "p90(sojourn)", are precise: by default to 1%.
 
@@ -97,21 +98,22 @@ def estimate_model(
         max_observations=whole("max_observations", max_observations, 1, 1e15),
         method=method,
         controls=controls,
-        horizon=horizon,
-        warmup=warmup,
+        horizon=cast(float, horizon),
+        warmup=cast(float, warmup),
         unfinished=unfinished,
-        by=by,
+        by=cast(float, by),
     )
     whole("seed", seed, 0, 2.0**64)
     mapper = thread_mapper(jobs)
     if isinstance(model, Mapping):
         if len(model) < 2:
             raise InputError("a comparison needs two or more models")
-        outcome = steady_state.compare_models(
-            {name: _checked(each) for name, each in model.items()}, request, seed=seed, mapper=mapper
-        )
+        models = {name: _checked(each) for name, each in model.items()}
+        request = in_unit(request, shared_unit(models.values()))
+        outcome = steady_state.compare_models(models, request, seed=seed, mapper=mapper)
     else:
-        outcome = steady_state.estimate_model(_checked(model), request, seed=seed, mapper=mapper)
+        request = in_unit(request, _checked(model).time_unit)
+        outcome = steady_state.estimate_model(model, request, seed=seed, mapper=mapper)
     return Estimates(outcome.estimates, (*outcome.notes, *outcome.verdicts))
 
 

@@ -21,9 +21,9 @@ from regensim.variates.distributions import Distribution
 
 _OF_ANY_QUEUE = "service servers waiting_room patience discipline breakdowns copies dispatch shift_end"
 _KNOWN_KEYS = {
-    Queue: f"{_OF_ANY_QUEUE} interarrival batch arrival_rate period",
+    Queue: f"{_OF_ANY_QUEUE} interarrival batch arrival_rate period time_unit",
     Station: f"{_OF_ANY_QUEUE} when_full next on_abandon overflow preemption uses",
-    Network: "stations arrivals population classes limits pools period shift_end",
+    Network: "stations arrivals population classes limits pools period shift_end time_unit",
     Arrivals: "interarrival to batch saturated arrival_rate",
     CustomerClass: "share priority route arrivals population stations",
     Visit: "service next patience",

@@ -9,7 +9,8 @@ import numpy as np
 
 from regensim.basics.arrays import Floats, Ints
 from regensim.basics.validation import PROBABILITY_TOLERANCE, normalised
-from regensim.errors import InputError, UnstableModelError, suggest
+from regensim.errors import InputError, UnstableModelError, suggest, under
+from regensim.models.time_units import hold_in_unit, rates_in_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,10 @@ class Chain:
     reward: Floats | None
     continuous: bool = False
     start: int = 0
+    time_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        hold_in_unit(self)
 
     @classmethod
     def from_outcomes(
@@ -76,6 +81,7 @@ class Chain:
         states: Sequence[object] | None = None,
         reward: Sequence[float] | Floats | None = None,
         start: object = None,
+        time_unit: str | None = None,
     ) -> Self:
         """A chain from a transition matrix or a generator matrix, dense or SciPy sparse.
 
@@ -84,6 +90,7 @@ class Chain:
         """
         from scipy.sparse import coo_array
 
+        rates = rates_in_unit(rates, time_unit)
         if (transitions is None) == (rates is None):
             raise InputError("a chain needs either transitions (discrete time) or rates (continuous time)")
         key, given = ("transitions", transitions) if rates is None else ("rates", rates)
@@ -116,10 +123,13 @@ class Chain:
                     f"row {row + 1} (state {chain.states[row]}): the rates sum to {total:g}, not 0",
                     (key, int(row)),
                 )
-        try:
-            return chain if start is None else replace(chain, start=chain.index(start))
-        except InputError as error:
-            raise InputError(str(error), ("start",)) from None
+        return chain.timed(start, time_unit)
+
+    def timed(self, start: object, time_unit: str | None) -> Self:
+        """With the state in which a horizon begins, and the unit of its rates or of one step."""
+        with under("start"):
+            first = self.start if start is None else self.index(start)
+        return replace(self, start=first, time_unit=time_unit)
 
     @cached_property
     def matrix(self) -> Any:

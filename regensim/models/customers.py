@@ -12,6 +12,7 @@ from regensim.basics.validation import finite, non_negative, normalised, whole
 from regensim.errors import InputError
 from regensim.models.schedule import Schedule, Scheduled, as_rate
 from regensim.models.station import Routing, hold_service_and_patience, hold_time_law
+from regensim.models.time_units import awaits_unit
 from regensim.variates.distributions import Deterministic, Distribution, Exponential
 
 MOST_IN_BATCH = 100_000
@@ -79,6 +80,8 @@ class Arrivals:
     arrival_rate: Scheduled = None
 
     def __post_init__(self) -> None:
+        if awaits_unit(self):
+            return
         given = {
             "batch": self.batched,
             "interarrival": self.interarrival != NO_GAP,

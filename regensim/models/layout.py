@@ -74,6 +74,7 @@ class Layout:
     pools: Mapping[str, Scheduled] = field(default_factory=dict)
     period: float | None = None
     shift_end: ShiftEnd = "finish"
+    time_unit: str | None = None
 
     @property
     def follows_next(self) -> bool:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from regensim.basics.arrays import Bools, Floats
+from regensim.basics.units import as_time, has_unit
 from regensim.errors import InputError, suggest
 from regensim.models.chain import Chain
 from regensim.models.kinds import Model
@@ -55,6 +56,14 @@ class Measure:
         wanted = self.quantity in ("throughput", "service_level", "availability")
         return not wanted and not self.comparison.startswith("<")
 
+    def unit(self, time_unit: str | None) -> str:
+        """That of its value, like min or /min. A count or a share has none."""
+        if time_unit is None or self.statistic == "probability":
+            return ""
+        if self.quantity == "throughput":
+            return f"/{time_unit}"
+        return time_unit if self.quantity in PER_CUSTOMER else ""
+
     def holds(self, values: Floats, rounding: float = 0.0) -> Bools:
         """Whether the comparison is true of each value. Within `rounding`, a value equals the threshold."""
         if self.comparison == "==":
@@ -100,8 +109,8 @@ def _parse(name: str, model: Model) -> Measure:
         return Measure(name, "state", state=model.index(inside))
     if not comparison:
         raise InputError("write a comparison with >, >=, <, <= or ==, like prob(wait > 5)")
-    level = _threshold(comparison[3])
     measure = _narrow(name, comparison[1], model)
+    level = _threshold(comparison[3], measure, model)
     return _with_distribution(measure, statistic="probability", comparison=comparison[2], level=level)
 
 
@@ -110,12 +119,16 @@ def _mean(name: str, model: Model) -> Measure:
     measure = _narrow(name, match[1] if match else name, model)
     if measure.quantity != "service_level":
         return measure
-    if not match or (within := _threshold(match[2])) < 0:
+    if not match or (within := _threshold(match[2], measure, model)) < 0:
         raise InputError("a service level needs a time of 0 or more, like service_level(20)")
     return replace(measure, level=within)
 
 
-def _threshold(text: str) -> float:
+def _threshold(text: str, measure: Measure, model: Model) -> float:
+    if has_unit(text):
+        if isinstance(model, Chain) or measure.quantity not in (*PER_CUSTOMER, "service_level"):
+            raise InputError(f"{measure.quantity} is not a time, so its threshold takes no unit")
+        return as_time(text, model.time_unit)
     try:
         level = float(Fraction(text.strip()) if "/" in text else text)
     except (ValueError, ZeroDivisionError):

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
-from regensim.errors import InputError
+from regensim.errors import under
 from regensim.models.customers import Arrivals, CustomerClass, Population, Step, Visit
 from regensim.models.layout import Layout, Limit
 from regensim.models.network_checks import check_network
 from regensim.models.queue import QUEUE_STATION, Queue
 from regensim.models.schedule import as_size
 from regensim.models.station import EXIT, Breakdowns, Routing, Station, branches
+from regensim.models.time_units import hold_in_unit
 
 __all__ = [
     "EXIT",
@@ -36,10 +37,9 @@ class Network(Layout):
     """
 
     def __post_init__(self) -> None:
-        try:
+        hold_in_unit(self)
+        with under("pools"):
             object.__setattr__(self, "pools", {name: as_size(name, n) for name, n in self.pools.items()})
-        except InputError as error:
-            raise InputError(str(error), ("pools", *error.path)) from None
         check_network(self)
 
 
@@ -52,4 +52,5 @@ def as_network(model: Queue | Network) -> Network:
         arrivals=[model.stream],
         period=model.period,
         shift_end=model.shift_end,
+        time_unit=model.time_unit,
     )

@@ -14,6 +14,7 @@ from regensim.models.station import (
     hold_service_and_patience,
     hold_time_law,
 )
+from regensim.models.time_units import hold_in_unit
 from regensim.variates.distributions import Distribution
 
 QUEUE_STATION = "queue"
@@ -41,8 +42,10 @@ class Queue:
     arrival_rate: Scheduled = None
     period: float | None = None
     shift_end: ShiftEnd = "finish"
+    time_unit: str | None = None
 
     def __post_init__(self) -> None:
+        hold_in_unit(self)
         hold_time_law(self, "service")
         hold_gaps(self)
         hold_service_and_patience(self)

@@ -88,7 +88,10 @@ def check_period(period: float | None, levels: Mapping[KeyPath, Scheduled]) -> N
         return
     positive("period", period)
     for path, level in levels.items():
-        if isinstance(level, Schedule) and level.starts and level.starts[-1] >= period:
+        if not isinstance(level, Schedule) or not level.starts:
+            continue
+        only_closes = level.values[-1] == 0 and math.isclose(level.starts[-1], period)
+        if level.starts[-1] >= period and not only_closes:
             raise InputError(
                 f"{path[-1]}: a value starts at {level.starts[-1]:g}, but the period ends at {period:g}", path
             )

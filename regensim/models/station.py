@@ -8,6 +8,7 @@ from typing import Literal, get_args
 from regensim.basics.validation import normalised, whole
 from regensim.errors import InputError
 from regensim.models.schedule import Schedule, Scheduled, as_size, peak, trough
+from regensim.models.time_units import awaits_unit
 from regensim.variates.distributions import Distribution
 from regensim.variates.names import as_distribution
 
@@ -45,7 +46,7 @@ def hold_time_law(part: object, name: str, *, may_be_zero: bool = True) -> None:
 
 
 def hold_service_and_patience(part: object) -> None:
-    for name in ("service", "patience"):
+    for name in () if awaits_unit(part) else ("service", "patience"):
         if getattr(part, name, None) is not None:
             hold_time_law(part, name, may_be_zero=name == "service")
 
@@ -65,6 +66,8 @@ class Breakdowns:
     clock: Clock = "busy"
 
     def __post_init__(self) -> None:
+        if awaits_unit(self):
+            return
         hold_time_law(self, "up", may_be_zero=False)
         hold_time_law(self, "repair")
         check_choice("clock", self.clock, Clock)
@@ -94,6 +97,8 @@ class Station:
     shift_end: ShiftEnd | None = None
 
     def __post_init__(self) -> None:
+        if awaits_unit(self):
+            return
         hold_service_and_patience(self)
         check_choice("when_full", self.when_full, WhenFull)
         check_choice("discipline", self.discipline, Discipline)
@@ -135,7 +140,9 @@ class Station:
             raise InputError("a full station has either an overflow or when_full: block", ("overflow",))
 
     def _check_servers(self) -> None:
-        if not (isinstance(self.servers, float) and self.servers == math.inf):
+        if isinstance(self.servers, str) and self.servers.lower() == "infinite":
+            object.__setattr__(self, "servers", math.inf)
+        elif not (isinstance(self.servers, float) and self.servers == math.inf):
             object.__setattr__(self, "servers", as_size("servers", self.servers))
         whole("copies", self.copies, 1, MOST_COPIES)
         if isinstance(self.uses, str) or len(set(self.uses)) < len(self.uses):

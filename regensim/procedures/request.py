@@ -8,6 +8,7 @@ from regensim.basics.validation import confidence_level, non_negative, positive,
 from regensim.errors import InputError, suggest
 from regensim.estimators.estimate import Estimate
 from regensim.estimators.precision import Precision
+from regensim.models.time_units import awaits_unit
 
 Method = Literal["auto", "regenerative", "batch_means", "replications"]
 Unfinished = Literal["follow", "drop"]
@@ -51,7 +52,8 @@ class Request:
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"unknown {name} {value!r}; {suggest(str(value), choices)}", (name,))
-        self._check_window()
+        if not awaits_unit(self):
+            self._check_window()
 
     def _check_window(self) -> None:
         if self.by is not None:

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -14,6 +15,7 @@ from regensim.variates import distributions as laws
 from regensim.variates.composed import Mixture, Shifted
 from regensim.variates.distributions import Distribution
 from regensim.variates.from_scipy import FromScipy
+from regensim.variates.with_units import WithUnits, holds_units
 
 _LEAST_SHARE_KEPT = 1e-6
 """Of a normal law, above its cut. Less is a mistake, and would cost its moments their digits."""
@@ -184,15 +186,25 @@ def distribution(dist: str, /, **parameters: Any) -> Distribution:
     lognormal (mean, sd of the variable itself | mu, sigma), normal (mean, sd before it is cut at low, 0 by
     default), hyperexponential (means, probabilities), mixture (of, probabilities), empirical (values), and
     scipy (name, params) for any other non-negative law in `scipy.stats`. Each may have a `shift` added.
+
+    For a model with a `time_unit`, a time may be like "90 s", a rate like "140/h", and empirical values may
+    have a `unit`.
     """
     if not isinstance(dist, str) or dist not in _BUILDERS:
         raise InputError(f"unknown distribution {dist!r}; {suggest(str(dist), _BUILDERS)}", ("dist",))
-    shift = parameters.pop("shift", 0)
+    extras = {"shift", "unit"} if dist == "empirical" else {"shift"}
     for builder, names in zip(_BUILDERS[dist], PARAMETER_SETS[dist], strict=True):
-        if set(names) == set(parameters):
+        if set(names) == parameters.keys() - extras:
+            if "unit" in parameters or holds_units(parameters):
+                return WithUnits(partial(distribution, dist), parameters)
+            shift = parameters.pop("shift", 0)
             return _shifted(builder(**parameters), shift)
     accepted = " or ".join(f"({', '.join(names)})" for names in PARAMETER_SETS[dist])
     raise InputError(f"{dist} takes {accepted}, but was given ({', '.join(parameters)})")
+
+
+def from_mapping(given: Mapping[Any, Any]) -> Distribution:
+    return distribution(given["dist"], **{str(key): given[key] for key in given if key != "dist"})
 
 
 def as_distribution(given: object, name: str, *path: str | int) -> Distribution:
@@ -204,7 +216,7 @@ def as_distribution(given: object, name: str, *path: str | int) -> Distribution:
         return given
     try:
         if isinstance(given, Mapping) and "dist" in given:
-            return distribution(given["dist"], **{str(key): given[key] for key in given if key != "dist"})
+            return from_mapping(given)
         if _is_family(getattr(given, "dist", None)):
             return _from_frozen(given)
         if _is_family(given) and callable(given) and not getattr(given, "shapes", None):

@@ -34,10 +34,11 @@ CALLS = {
     "Accumulator.precise_enough": "(self, precision)",
     "Queue": "(*, interarrival=Deterministic(value=0.0), service, servers=1, waiting_room=None, "
     "patience=None, discipline='fcfs', breakdowns=None, copies=1, dispatch='random', batch=1, "
-    "arrival_rate=None, period=None, shift_end='finish')",
-    "Chain.from_matrix": "(*, transitions=None, rates=None, states=None, reward=None, start=None)",
+    "arrival_rate=None, period=None, shift_end='finish', time_unit=None)",
+    "Chain.from_matrix": "(*, transitions=None, rates=None, states=None, reward=None, start=None, "
+    "time_unit=None)",
     "Network": "(*, stations, arrivals=(), population=None, classes=<factory>, limits=(), pools=<factory>, "
-    "period=None, shift_end='finish')",
+    "period=None, shift_end='finish', time_unit=None)",
     "network.Station": "(*, service=None, servers=1, waiting_room=None, when_full='lose', next=None, "
     "patience=None, on_abandon='exit', overflow=None, discipline='fcfs', preemption='none', "
     "breakdowns=None, copies=1, dispatch='random', uses=(), shift_end=None)",

@@ -87,7 +87,7 @@ def test_ciw_service_before_an_interruption_is_not_waiting(tmp_path):
     )
     assert rows["other:service_time"]["estimate"] == pytest.approx(4)
     assert agrees(rows["other:waiting_time"], 3.2857)
-    assert set(read_column(path, "service_time", lambda _: None).round(6)) == {1, 4}
+    assert set(read_column(path, "service_time", lambda _: None).values.round(6)) == {1, 4}
 
 
 def test_ciw_interruptions_at_the_end_of_a_shift_are_joined_too(tmp_path):

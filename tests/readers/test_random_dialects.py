@@ -73,9 +73,9 @@ def test_the_known_values_or_a_refusal_that_flags_settle(tmp_path, monkeypatch, 
         text, waits, form = random_file(rng)
         path.write_bytes(text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])))
         try:
-            found, message = read_column(path, "wait", lambda _: None), "--"
+            found, message = read_column(path, "wait", lambda _: None).values, "--"
         except InputError as error:
-            found, message = read_column(path, "wait", lambda _: None, form), str(error)
+            found, message = read_column(path, "wait", lambda _: None, form).values, str(error)
             refused += 1
         assert found.tolist() == pytest.approx(waits, rel=1e-12), text
         assert "--" in message, text

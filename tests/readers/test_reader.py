@@ -34,7 +34,7 @@ def read(request, tmp_path, monkeypatch):
     def read(content, column=None):
         path, remarks = tmp_path / "data.csv", []
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_column(path, column, remarks.append).tolist(), " ".join(remarks)
+        return read_column(path, column, remarks.append).values.tolist(), " ".join(remarks)
 
     return read
 

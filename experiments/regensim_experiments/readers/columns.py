@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,23 +16,30 @@ from regensim_experiments.readers.formats import open_table
 Report = Callable[[str], None]
 
 
+class Recorded(NamedTuple):
+    """Durations like 00:03:25, and differences of dates, come `in_seconds`. Other numbers have no unit."""
+
+    values: Floats
+    in_seconds: bool
+
+
 def read_column(
     path: str | Path,
     column: str | int | None = None,
     report: Report = warnings.warn,
     form: Form | None = None,
-) -> Floats:
+) -> Recorded:
     """The values of a column, named as for `regensim analyze`, or of the only numeric one.
 
     Blank and NA cells are left out, and `report` is told how many.
     """
     with open_table(path, form) as table:
-        values, notes = all_values(table, None if column is None else str(column))
+        values, in_seconds, notes = all_values(table, None if column is None else str(column))
     if (missing := np.isnan(values)).any():
         notes.append(f"left out {missing.sum():,} of {len(values):,} values, which are blank or NA")
     for note in notes:
         report(f"{path}: {note}")
-    return values[~missing]
+    return Recorded(values[~missing], in_seconds)
 
 
 def read_columns(

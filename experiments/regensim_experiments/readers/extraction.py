@@ -66,14 +66,16 @@ def extract(table: Table, selection: Selection, file: str) -> tuple[dict[Key, Se
     return found, notes + _hints(table, roles, list(found.values()))
 
 
-def all_values(table: Table, name: str | None) -> tuple[Floats, list[str]]:
-    """One measure in the rows that count, of all stations together, and what is worth a warning."""
+def all_values(table: Table, name: str | None) -> tuple[Floats, bool, list[str]]:
+    """One measure in the rows that count, whether it was written as times, and what is worth a warning."""
     name = name or table.names[table.only_numeric_column(how=" with --column")]
     roles = assign_roles(table, Selection(columns=[name]))
     roles = replace(roles, clock=None, time=None, weight=None, replication=None, place=None)
     columns, (measure,) = _read(table, roles), roles.measures
     notes = columns.surprises
-    return _values(measure, columns, roles, _counted_rows(table, columns, roles, measure.share, notes)), notes
+    values = _values(measure, columns, roles, _counted_rows(table, columns, roles, measure.share, notes))
+    in_seconds = any(columns.kinds[column] in ("duration", "timestamp") for column in measure.columns)
+    return values, in_seconds, notes
 
 
 def _read(table: Table, roles: Roles) -> Columns:

@@ -7,12 +7,14 @@ import numpy as np
 from pydantic import Field
 
 from regensim.basics.arrays import Floats
-from regensim.errors import InputError, suggest
+from regensim.basics.units import as_rate
+from regensim.errors import InputError, suggest, under
 from regensim.models.chain import Chain
+from regensim.variates.with_units import holds_units
 from regensim_experiments.readers.columns import read_columns
 from regensim_experiments.readers.form import Form
 from regensim_experiments.specs.data_files import DataFile
-from regensim_experiments.specs.fields import LongList, Name, Number, Share
+from regensim_experiments.specs.fields import LongList, Name, Number, TimeUnit, Weight
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.sections import Description, by_shape
 
@@ -20,13 +22,13 @@ from regensim_experiments.specs.sections import Description, by_shape
 class Triples(NamedTuple):
     sources: Sequence[str]
     targets: Sequence[str]
-    weights: Sequence[float] | Floats
+    weights: Sequence[Any] | Floats
 
 
 class SparseSpec(Description[Triples], DataFile):
     """Only the moves that can happen: listed as triples, or in a file."""
 
-    triples: LongList[tuple[Name, Name, Share]] | None = Field(
+    triples: LongList[tuple[Name, Name, Weight]] | None = Field(
         None, min_length=1, description="Each is [from, to, probability or rate]."
     )
     file: Name | None = Field(
@@ -50,14 +52,31 @@ class RewardFileSpec(DataFile):
     file: Name
 
 
-_Rows = LongList[LongList[Share]]
+_Rows = LongList[LongList[Weight]]
 Moves = Annotated[_Rows | SparseSpec, by_shape(mapping=SparseSpec, otherwise=_Rows)]
 Rewards = Annotated[
     LongList[Number] | RewardFileSpec, by_shape(mapping=RewardFileSpec, otherwise=LongList[Number])
 ]
 
 
-class ChainSpec(Description[Chain]):
+class AnyChainSpec(Description[Chain]):
+    """What every kind of chain has."""
+
+    time_unit: TimeUnit = None
+    start: Name | None = Field(None, description="The state in which a horizon begins. Default: the first.")
+
+    def chain(self, files: SpecFiles) -> Chain:
+        raise NotImplementedError
+
+    def make(self, files: SpecFiles) -> Chain:
+        return self.chain(files).timed(self.start, self.time_unit)
+
+    def rate(self, given: Any, *path: str | int) -> float:
+        with under(*path):
+            return as_rate(given, self.time_unit)
+
+
+class ChainSpec(AnyChainSpec):
     """A finite Markov chain, with transitions (discrete time) or rates (continuous time)."""
 
     kind: Literal["chain"]
@@ -68,19 +87,29 @@ class ChainSpec(Description[Chain]):
     rates: Moves | None = None
     reward: Rewards | None = Field(None, description="A number per state. Default: the states, if numeric.")
 
-    def make(self, files: SpecFiles) -> Chain:
+    def chain(self, files: SpecFiles) -> Chain:
         if (self.transitions is None) == (self.rates is None):
             raise InputError("a chain needs either transitions (discrete time) or rates (continuous time)")
         key = "transitions" if self.rates is None else "rates"
         moves = getattr(self, key)
+        weights = moves.build().weights if isinstance(moves, SparseSpec) else moves
+        if key == "transitions" and holds_units(weights):
+            raise InputError("a probability has no unit; give `rates` for continuous time", (key,))
         if not moves:
             raise InputError(f"{key} needs a row for each state", (key,))
         if isinstance(moves, SparseSpec):
             states = self.states or list(dict.fromkeys(moves.build().sources))
-            moves = _sparse_matrix(moves.build(), states, key)
+            moves = _sparse_matrix(self._in_unit(moves.build(), key), states, key)
         else:
             states = self.states or [str(index) for index in range(len(moves))]
-        return Chain.from_matrix(**{key: moves}, states=states, reward=self._rewards(states, files))
+        reward = self._rewards(states, files)
+        return Chain.from_matrix(**{key: moves}, states=states, reward=reward, time_unit=self.time_unit)
+
+    def _in_unit(self, triples: Triples, key: str) -> Triples:
+        if not holds_units(triples.weights):
+            return triples
+        weights = [self.rate(weight, key, "triples", row) for row, weight in enumerate(triples.weights)]
+        return triples._replace(weights=weights)
 
     def _rewards(self, states: list[str], files: SpecFiles) -> Any:
         if not isinstance(self.reward, RewardFileSpec):

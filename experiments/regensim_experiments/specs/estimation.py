@@ -1,13 +1,14 @@
 """The spec of a user's own experiment: a model, what to estimate, and what to vary."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
+from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema, model_validator
 
-from regensim.errors import InputError
+from regensim.errors import InputError, under
 from regensim.estimators.precision import Precision
-from regensim.procedures.request import Method, Request
-from regensim_experiments.specs.fields import Name, OneOrMany, Seed, Share, Whole, keyword, parse_number
+from regensim.models.time_units import in_unit
+from regensim.procedures.request import Method, Request, Unfinished
+from regensim_experiments.specs.fields import Name, OneOrMany, Seed, Share, Time, Whole, keyword, parse_number
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.limits import MAX_VARIANTS
 from regensim_experiments.specs.models import ModelSpec
@@ -46,6 +47,12 @@ class EstimateSpec(Description[Request]):
     max_observations: Whole = Request.max_observations
     method: Annotated[Method, keyword(*get_args(Method))] = Request.method
     controls: Annotated[Literal["auto", "none"], keyword("auto", "none")] = Request.controls
+    horizon: Time | None = Field(None, description="The length of each replication, which starts empty.")
+    warmup: Time | None = Field(None, description="The start of a horizon that is left out. Default: 0.")
+    unfinished: Annotated[Unfinished, keyword(*get_args(Unfinished))] | None = Field(
+        None, description="Follow to the exit (the default), or drop, those present at the horizon."
+    )
+    by: Time | None = Field(None, description="The length of bins of time, each with its own interval.")
 
     def make(self, files: SpecFiles) -> Request:
         return Request(
@@ -56,6 +63,7 @@ class EstimateSpec(Description[Request]):
             max_observations=self.max_observations,
             method=self.method,
             controls=self.controls,
+            **self.model_dump(include={"horizon", "warmup", "unfinished", "by"}, exclude_none=True),
         )
 
 
@@ -107,3 +115,9 @@ class EstimationSpec(Section):
     compare: Compare | None = Field(
         None, description="Variants as overrides of the model, the baseline first. They share random numbers."
     )
+
+    @model_validator(mode="after")
+    def _estimate_in_unit(self) -> Self:
+        with under("estimate"):
+            self.estimate._built = in_unit(self.estimate.build(), self.model.build().time_unit)
+        return self

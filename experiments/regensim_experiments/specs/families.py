@@ -6,53 +6,63 @@ from pydantic import Field
 
 from regensim.basics.arrays import Floats
 from regensim.basics.validation import normalised
+from regensim.errors import under
 from regensim.models import families
 from regensim.models.chain import Chain
-from regensim_experiments.specs.fields import Number, OneOrMany, Share, Whole
+from regensim_experiments.specs.chains import AnyChainSpec
+from regensim_experiments.specs.fields import Number, OneOrMany, Rate, Share, Whole
 from regensim_experiments.specs.files import SpecFiles
-from regensim_experiments.specs.sections import Description, by_tag
+from regensim_experiments.specs.sections import Description, Section, by_tag
 
 
-class FiniteQueueSpec(Description[Chain]):
+class FiniteQueueSpec(AnyChainSpec):
     """The number present in an M/M/c queue of finite capacity, as a continuous-time chain."""
 
     kind: Literal["finite_queue"]
-    arrival_rate: Number
-    service_rate: Number = Field(description="Of one server.")
+    arrival_rate: Rate
+    service_rate: Rate = Field(description="Of one server.")
     servers: Whole = 1
     capacity: Whole = Field(description="The most customers present, those in service included.")
 
-    def make(self, files: SpecFiles) -> Chain:
-        return families.finite_queue(**self.model_dump(exclude={"kind"}))
+    def chain(self, files: SpecFiles) -> Chain:
+        return families.finite_queue(
+            arrival_rate=self.rate(self.arrival_rate, "arrival_rate"),
+            service_rate=self.rate(self.service_rate, "service_rate"),
+            servers=self.servers,
+            capacity=self.capacity,
+        )
 
 
-class FacilitySpec(Description[families.Facility]):
+class FacilitySpec(Section):
     """A repair shop."""
 
-    repair_rate: Number = Field(description="Of one repairman.")
+    repair_rate: Rate = Field(description="Of one repairman.")
     repairmen: Whole = 1
     share: Share = Field(1, description="Of the failures.")
 
-    def make(self, files: SpecFiles) -> families.Facility:
-        return families.Facility(**self.model_dump())
 
-
-class RepairmanSpec(Description[Chain]):
+class RepairmanSpec(AnyChainSpec):
     """Machines with spares, and repair facilities in parallel. The reward is the number of failed units."""
 
     kind: Literal["repairman"]
     machines: Whole = Field(description="How many units work when enough are sound.")
     spares: Whole = 0
-    failure_rate: Number = Field(description="Of one working unit.")
+    failure_rate: Rate = Field(description="Of one working unit.")
     facilities: OneOrMany[FacilitySpec]
 
-    def make(self, files: SpecFiles) -> Chain:
+    def chain(self, files: SpecFiles) -> Chain:
         return families.repairman(
             machines=self.machines,
             spares=self.spares,
-            failure_rate=self.failure_rate,
-            facilities=[facility.build() for facility in self.facilities],
+            failure_rate=self.rate(self.failure_rate, "failure_rate"),
+            facilities=[self._facility(index) for index in range(len(self.facilities))],
         )
+
+    def _facility(self, index: int) -> families.Facility:
+        shop = self.facilities[index]
+        with under("facilities", index):
+            rate = self.rate(shop.repair_rate, "repair_rate")
+            return families.Facility(repair_rate=rate, repairmen=shop.repairmen, share=shop.share)
 
 
 class NamedDemandSpec(Description[Floats]):
@@ -78,7 +88,7 @@ class ListedDemandSpec(Description[Floats]):
 _DemandKinds = NamedDemandSpec | ListedDemandSpec
 
 
-class InventorySpec(Description[Chain]):
+class InventorySpec(AnyChainSpec):
     """The stock at the start of each period under an (s, S) policy. The reward is the stock."""
 
     kind: Literal["inventory"]
@@ -86,7 +96,7 @@ class InventorySpec(Description[Chain]):
     order_up_to: Whole = Field(description="S: the stock after an order, which arrives at once.")
     demand: Annotated[_DemandKinds, by_tag("dist", _DemandKinds)]
 
-    def make(self, files: SpecFiles) -> Chain:
+    def chain(self, files: SpecFiles) -> Chain:
         return families.inventory(
             reorder_below=self.reorder_below, order_up_to=self.order_up_to, demand=self.demand.build()
         )

@@ -7,6 +7,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, GetPydanticSchema, PlainSerializer, WithJsonSchema
 
+from regensim.basics.units import RATE_PATTERN, TIME_PATTERN, has_unit, unit_named
 from regensim.errors import InputError, suggest
 from regensim_experiments.specs.tree import excerpt, fold
 
@@ -49,6 +50,11 @@ def _share(value: Any) -> float:
     if isinstance(value, str) and value.rstrip().endswith("%"):
         return parse_number(value.rstrip()[:-1]) / 100
     return parse_number(value)
+
+
+def parse_time(value: Any) -> float | str:
+    """What has a unit stays text, for the model to bring into its own."""
+    return value.strip() if has_unit(value) else parse_number(value)
 
 
 def _count_or_infinite(value: Any) -> float:
@@ -101,11 +107,25 @@ def _numeric(kind: str, suffix: str = "") -> dict[str, Any]:
     return {"type": [kind, "string"], "pattern": f"^{_NUMBER}{suffix}$"}
 
 
+def _with_unit(pattern: str) -> WithJsonSchema:
+    return WithJsonSchema({"type": ["number", "string"], "pattern": f"^(?:{_NUMBER}|{pattern})$"})
+
+
 Number = Annotated[float, BeforeValidator(parse_number), WithJsonSchema(_numeric("number"))]
 Whole = Annotated[int, BeforeValidator(_whole), WithJsonSchema(_numeric("integer"))]
 Seed = Annotated[int, BeforeValidator(_seed), WithJsonSchema({**_numeric("integer"), "minimum": 0})]
 Share = Annotated[float, BeforeValidator(_share), WithJsonSchema(_numeric("number", r"%?\s*"))]
 """A number that may be written as a percentage."""
+Time = Annotated[Any, BeforeValidator(parse_time), _with_unit(TIME_PATTERN)]
+"""A number, or text like `90 s`."""
+Rate = Annotated[Any, BeforeValidator(parse_time), _with_unit(RATE_PATTERN)]
+"""A number, or text like `140/h`."""
+Weight = Annotated[
+    Any,
+    BeforeValidator(lambda value: value.strip() if has_unit(value) else _share(value)),
+    _with_unit(rf"{RATE_PATTERN}|{_NUMBER}%\s*"),
+]
+"""A `Share` or a `Rate`."""
 CountOrInfinite = Annotated[
     float,
     BeforeValidator(_count_or_infinite),
@@ -115,6 +135,12 @@ CountOrInfinite = Annotated[
 # An editor's YAML parser makes a boolean or a number of names like `on` and `010`.
 Name = Annotated[str, BeforeValidator(_name), WithJsonSchema({"type": ["string", "number", "boolean"]})]
 Flag = Annotated[bool, BeforeValidator(_flag), WithJsonSchema({"type": ["boolean", "string"]})]
+
+
+TimeUnit = Annotated[
+    Annotated[str, BeforeValidator(unit_named)] | None,
+    Field(description="ms, s, min, h or d: the unit of the results, and of times written without one."),
+]
 
 
 def _one_or_many_schema(core: Any, handler: Any) -> dict[str, Any]:

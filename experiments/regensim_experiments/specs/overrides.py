@@ -9,6 +9,10 @@ from regensim_experiments.specs.tree import Block, Items, excerpt, find_key, fol
 
 # Two ways to say one thing: setting either withdraws the other.
 _RIVALS_IN_DISTRIBUTION = {"mean": ("rate", "scale"), "rate": ("mean",), "scale": ("mean",)}
+_RIVALS_IN_MODEL: dict[str, tuple[str, ...]] = {
+    "interarrival": ("arrival_rate",),
+    "arrival_rate": ("interarrival",),
+}
 _RIVALS_IN_ESTIMATE: dict[str, tuple[str, ...]] = {
     "precision": ("observations",),
     "observations": ("precision",),
@@ -100,7 +104,8 @@ def _next_key(block: Block, steps: list[str], above: tuple[str, ...]) -> tuple[s
 
 
 def _withdraw_rivals(block: Block, key: str, above: tuple[str, ...]) -> None:
-    rivals = _RIVALS_IN_ESTIMATE if above == ("estimate",) else {}
+    holds_arrivals = above == ("model",) or "arrivals" in above[-2:]
+    rivals = _RIVALS_IN_ESTIMATE if above == ("estimate",) else _RIVALS_IN_MODEL if holds_arrivals else {}
     if find_key(block, "dist"):
         rivals = _RIVALS_IN_DISTRIBUTION
     for rival in rivals.get(fold(key), ()):

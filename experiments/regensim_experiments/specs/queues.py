@@ -1,10 +1,12 @@
 """The specs of queues and networks. A key that is left out takes the default of the library's class."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field
 
+from regensim.errors import under
 from regensim.models.network import (
     Arrivals,
     Breakdowns,
@@ -17,7 +19,8 @@ from regensim.models.network import (
     Visit,
 )
 from regensim.models.queue import Queue
-from regensim.models.station import Clock, Discipline, Dispatch, Preemption
+from regensim.models.station import Clock, Discipline, Dispatch, Preemption, ShiftEnd
+from regensim_experiments.specs import schedules
 from regensim_experiments.specs.distributions import DistributionSpec
 from regensim_experiments.specs.fields import (
     CountOrInfinite,
@@ -26,6 +29,8 @@ from regensim_experiments.specs.fields import (
     Number,
     OneOrMany,
     Share,
+    Time,
+    TimeUnit,
     Whole,
     keyword,
 )
@@ -38,7 +43,15 @@ Batch = Annotated[
     Annotated[Sizes | Whole, by_shape(mapping=Sizes, otherwise=Whole)] | None,
     Field(description="How many arrive together: a number, or sizes with probabilities. Default: 1."),
 ]
-Servers = Annotated[CountOrInfinite, Field(description="A whole number, or infinite for a pure delay.")]
+Servers = Annotated[
+    schedules.Servers, Field(description="A whole number, a schedule, or infinite for a pure delay.")
+]
+ArrivalRate = Annotated[
+    schedules.ArrivalRate | None,
+    Field(description="Poisson arrivals, in place of interarrival: a rate like 140/h, or a schedule."),
+]
+Period = Annotated[Time | None, Field(description="Schedules repeat after it. Default: the horizon.")]
+ShiftEndKey = Annotated[str, keyword(*get_args(ShiftEnd))] | None
 WaitingRoom = Annotated[
     CountOrInfinite | None, Field(description="Places to wait, not counting the servers. Default: unlimited.")
 ]
@@ -60,16 +73,30 @@ def _built(value: Any) -> Any:
     return value.build() if isinstance(value, Description) else value
 
 
+def _pool_sizes(pools: dict[str, Any]) -> dict[str, Any]:
+    sizes = {}
+    for name, size in pools.items():
+        with under(name):
+            sizes[name] = schedules.as_scheduled(size)
+    return sizes
+
+
+_BUILDERS: dict[str, Callable[[Any], Any]] = {
+    "servers": schedules.as_scheduled,
+    "arrival_rate": schedules.as_scheduled,
+    "pools": _pool_sizes,
+    "waiting_room": lambda places: None if places == math.inf else int(places),
+}
+
+
 def _arguments(section: Section, **others: Any) -> dict[str, Any]:
     """The keys given, as arguments of the library's class, whose fields have the same names."""
-    return {key: _built(value) for key, value in section if value is not None and key != "kind"} | others
-
-
-def _capacity(servers: float, waiting_room: float | None) -> dict[str, Any]:
-    return {
-        "servers": servers if servers == math.inf else int(servers),
-        "waiting_room": None if waiting_room is None or waiting_room == math.inf else int(waiting_room),
-    }
+    arguments = {}
+    for key, value in section:
+        if value is not None and key != "kind":
+            with under(key):
+                arguments[key] = _BUILDERS.get(key, _built)(value)
+    return arguments | others
 
 
 class BreakdownsSpec(Description[Breakdowns]):
@@ -87,7 +114,10 @@ class QueueSpec(Description[Queue]):
     """A GI/G/c queue. Arrivals who find it full are lost."""
 
     kind: Literal["queue"]
-    interarrival: DistributionSpec
+    time_unit: TimeUnit = None
+    period: Period = None
+    interarrival: DistributionSpec | None = None
+    arrival_rate: ArrivalRate = None
     service: DistributionSpec
     servers: Servers = 1
     waiting_room: WaitingRoom = None
@@ -97,9 +127,10 @@ class QueueSpec(Description[Queue]):
     copies: Copies = None
     dispatch: DispatchKey = None
     batch: Batch = None
+    shift_end: ShiftEndKey = None
 
     def make(self, files: SpecFiles) -> Queue:
-        return Queue(**_arguments(self, **_capacity(self.servers, self.waiting_room)))
+        return Queue(**_arguments(self))
 
 
 class StationSpec(Description[Station]):
@@ -121,15 +152,17 @@ class StationSpec(Description[Station]):
     copies: Copies = None
     dispatch: DispatchKey = None
     uses: OneOrMany[Name] | None = Field(None, description="Pools, of each of which a service needs a unit.")
+    shift_end: ShiftEndKey = None
 
     def make(self, files: SpecFiles) -> Station:
-        return Station(**_arguments(self, **_capacity(self.servers, self.waiting_room)))
+        return Station(**_arguments(self))
 
 
 class ArrivalsSpec(Description[Arrivals]):
     """A stream of arrivals. It needs no `to` when every class has a route."""
 
     interarrival: DistributionSpec | None = None
+    arrival_rate: ArrivalRate = None
     to: Routing | None = None
     batch: Batch = None
     saturated: Flag | None = Field(
@@ -203,13 +236,16 @@ class NetworkSpec(Description[Network]):
     """Stations with arrivals (an open network) or a population (a closed one), or classes with theirs."""
 
     kind: Literal["network"]
+    time_unit: TimeUnit = None
+    period: Period = None
+    shift_end: ShiftEndKey = None
     stations: dict[Name, StationSpec] = Field(min_length=1)
     arrivals: OneOrMany[ArrivalsSpec] = Field(default_factory=list)
     population: PopulationSpec | None = None
     classes: dict[Name, ClassSpec] = Field(default_factory=dict)
     limits: OneOrMany[LimitSpec] = Field(default_factory=list)
-    pools: dict[Name, Whole] | None = Field(
-        None, description="Staff or tools that stations share, by number."
+    pools: dict[Name, schedules.PoolSize] | None = Field(
+        None, description="Staff or tools that stations share, by number or by a schedule."
     )
 
     def make(self, files: SpecFiles) -> Network:

@@ -97,7 +97,8 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-def _dispatch(pick: Callable[[Any], Any]) -> WrapValidator:
+def dispatch(pick: Callable[[Any], Any]) -> WrapValidator:
+    """Metadata for a union, whose member `pick` chooses from the value given."""
     # Pydantic's own unions report a failure against every member; only the one meant is of interest.
     return WrapValidator(
         lambda value, _, info: _adapter(pick(value)).validate_python(value, context=info.context)
@@ -106,7 +107,7 @@ def _dispatch(pick: Callable[[Any], Any]) -> WrapValidator:
 
 def by_shape(*, mapping: Any, otherwise: Any) -> WrapValidator:
     """Metadata for a union of a type written as a mapping and a type written some other way."""
-    return _dispatch(lambda value: mapping if isinstance(value, dict) else otherwise)
+    return dispatch(lambda value: mapping if isinstance(value, dict) else otherwise)
 
 
 def by_tag(key: str, union: Any) -> WrapValidator:

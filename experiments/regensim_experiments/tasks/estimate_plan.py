@@ -9,6 +9,7 @@ from regensim.errors import InputError, UnstableModelError
 from regensim.exact.monotonicity import guarantee_notes
 from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
+from regensim.models.time_units import shared_unit
 from regensim.procedures.admission import StationLoad, check_model
 from regensim.procedures.request import Request
 from regensim_experiments.specs.document import Document
@@ -96,7 +97,10 @@ def _build(document: Document, spec: EstimationSpec) -> Case:
     specs = {NO_VARIANT: spec}
     if spec.compare:
         specs = {name: variant.validate(EstimationSpec) for name, variant in variants(document).items()}
-    return Case({name: each.model.build() for name, each in specs.items()}, spec.estimate.build(), spec.seed)
+    models = {name: each.model.build() for name, each in specs.items()}
+    with document.locating("model"):
+        shared_unit([spec.model.build(), *models.values()])
+    return Case(models, spec.estimate.build(), spec.seed)
 
 
 def _admit(point: Point, case: Case) -> None:
