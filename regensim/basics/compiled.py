@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, event
 
-from regensim.basics.specialised import SpecialisingCompiler
+from regensim.basics.specialised import SpecialisingCompiler, StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,7 +37,7 @@ event.register("numba:compile", _CompileNotice())
 
 def helper(function: Function) -> Function:
     """Compile a step of a loop, to be inlined into its callers. numba mistranslates `:=`: avoid it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": SpecialisingCompiler}
+    options = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": StepCompiler}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 

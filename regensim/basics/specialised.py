@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.core import cgutils, compiler, ir, ir_utils, untyped_passes
+from numba.core import cgutils, codegen, compiler, ir, ir_utils, untyped_passes
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
@@ -102,3 +102,21 @@ class SpecialisingCompiler(compiler.CompilerBase):
         pipeline.add_pass_after(_SetSwitches, untyped_passes.IRProcessing)
         pipeline.finalize()
         return [pipeline]
+
+
+class _InlinedOnly(codegen.JITCodeLibrary):
+    """A step's code, which is optimised and made into machine code only as part of a loop.
+
+    numba would do both for each step as well, which adds half to the time of compiling.
+    """
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if not function.is_declaration and b"alwaysinline" in b" ".join(function.attributes):
+                function.linkage = "available_externally"
+
+
+class StepCompiler(SpecialisingCompiler):
+    def define_pipelines(self) -> list[Any]:
+        self.state.library = _InlinedOnly(self.state.targetctx.codegen(), "step")
+        return super().define_pipelines()

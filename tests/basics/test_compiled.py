@@ -1,12 +1,16 @@
-"""Compiled code is kept on disk, also when the install cannot be written to."""
+"""Compiled code is kept on disk, also when the install cannot be written to. Damage there costs a compile."""
 
+import errno
+import importlib.util
 import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from numba.core import caching, config
 
 import regensim
 from support.processes import COMMAND
@@ -77,3 +81,50 @@ def test_it_still_runs_with_nowhere_to_keep_compiled_code(install):
     _, compiled = run_from(install, home=install)
     assert compiled
     assert not list(install.parent.rglob("*.nbc"))
+
+
+@pytest.fixture
+def load_loop(tmp_path, monkeypatch):
+    """Imports a small loop as a new process would, runs it, and says whether its code came from disk."""
+    monkeypatch.setattr(config, "CACHE_DIR", "")
+    source = tmp_path / "doubling.py"
+    source.write_text("from regensim.basics.compiled import loop\n@loop\ndef double(x):\n    return 2 * x\n")
+
+    def load():
+        spec = importlib.util.spec_from_file_location("doubling", source)
+        monkeypatch.setitem(sys.modules, "doubling", module := importlib.util.module_from_spec(spec))
+        spec.loader.exec_module(module)
+        assert module.double(21) == 42
+        return bool(module.double.stats.cache_hits)
+
+    return load
+
+
+def zero_the_code(content):
+    start = content.index(b"\x7fELF" if b"\x7fELF" in content else b"double") + 64
+    return content[:start] + bytes(200) + content[start + 200 :]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "damage"),
+    [
+        ("*.nbi", lambda content: b""),
+        ("*.nbi", lambda content: content[:-20]),
+        ("*.nbc", lambda content: b""),
+        ("*.nbc", lambda content: content[:500]),
+        ("*.nbc", zero_the_code),
+    ],
+)
+def test_a_damaged_cache_is_compiled_again_and_mended(load_loop, tmp_path, pattern, damage):
+    assert not load_loop()
+    (file,) = tmp_path.rglob(pattern)
+    file.write_bytes(damage(file.read_bytes()))
+    assert [load_loop(), load_loop()] == [False, True]
+
+
+def test_a_full_disk_only_means_compiling_again(load_loop, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(caching.IndexDataCacheFile, "_open_for_write", full)
+    assert [load_loop(), load_loop()] == [False, False]

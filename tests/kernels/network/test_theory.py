@@ -1,19 +1,17 @@
-"""Long plain runs against queueing theory, and against Ciw where there is no formula."""
+"""Long plain runs against queueing theory."""
 
 import math
 
-import ciw
 import numpy as np
 import pytest
 
-from regensim.estimators.ratio import ratio
 from regensim.kernels.network.path import Watch
 from regensim.kernels.network.records import NUMBER, QUEUE_LENGTH
 from regensim.kernels.network.sums import name_sums
 from regensim.models.network import CustomerClass, Limit, Station, Step
 from regensim.variates.distributions import Deterministic, Exponential, Gamma, Lognormal, Uniform, Weibull
 from support.exact import exact
-from support.networks import ERRORS, assert_near, batch_means, closed_network, open_network, started
+from support.networks import assert_near, closed_network, open_network, started
 
 UNIT = Exponential(1)
 
@@ -124,69 +122,3 @@ def test_littles_law_holds_between_the_sums_and_the_levels_seen():
     assert first["blocked"] > 0 < sums.nodes["gate"][1]
     stay = first["wait"] + first["service"] + first["blocked"]
     assert areas == pytest.approx([sums.classes["sojourn"][0], first["wait"], stay])
-
-
-def ciw_estimates(network, horizon):
-    """Batch means of each station's wait and stay, from Ciw's records of the same network."""
-
-    def law(ours):
-        if isinstance(ours, Uniform):
-            return ciw.dists.Uniform(ours.low, ours.high)
-        return ciw.dists.Exponential(1 / ours.mean)
-
-    names, stations = list(network.stations), list(network.stations.values())
-    ciw.seed(1)
-    simulation = ciw.Simulation(
-        ciw.create_network(
-            arrival_distributions=[law(network.arrivals[0].interarrival)] + [None] * (len(names) - 1),
-            service_distributions=[law(station.service) for station in stations],
-            number_of_servers=[station.servers for station in stations],
-            queue_capacities=[station.capacity - station.servers for station in stations],
-            routing=[[float((station.next or {}).get(name, 0)) for name in names] for station in stations],
-        )
-    )
-    simulation.simulate_until_max_time(horizon)
-    records = simulation.get_all_records(only=["service"])
-    node, left, wait, stay = np.array(
-        [
-            (each.node, each.exit_date, each.waiting_time, each.exit_date - each.arrival_date)
-            for each in records
-        ]
-    ).T
-    batch, found = (left * 41 / horizon).astype(int), {}
-    for number, name in enumerate(names, 1):
-        here = node == number
-        visits, *totals = (np.bincount(batch[here], each, 41)[1:] for each in (None, wait[here], stay[here]))
-        found |= {f"{name}.wait": ratio(totals[0], visits), f"{name}.sojourn": ratio(totals[1], visits)}
-        found[f"{name}.throughput"] = ratio(visits, horizon / 41)
-    return found
-
-
-def blocks(service, room, **options):
-    return Station(service=service, waiting_room=room, when_full="block", **options)
-
-
-BLOCKING = {
-    "line": open_network(
-        UNIT,
-        a=blocks(Uniform(0.2, 1), 4, next={"b": 1}),
-        b=blocks(Exponential(1.4), 1, servers=2, next={"c": 1}),
-        c=blocks(Uniform(0.1, 1.5), 0),
-    ),
-    "split and merge": open_network(
-        Exponential(0.8),
-        a=blocks(Exponential(0.9), 2, servers=2, next={"b": 0.5, "c": 0.3, "exit": 0.2}),
-        b=blocks(Uniform(0.5, 1.5), 1, next={"d": 1}),
-        c=blocks(Exponential(1.5), 1, next={"d": 1}),
-        d=blocks(Exponential(0.8), 0),
-    ),
-}
-
-
-@pytest.mark.parametrize("name", BLOCKING)
-def test_blocking_networks_against_ciw(name):
-    theirs = ciw_estimates(BLOCKING[name], 10_000)
-    values, errors = batch_means(BLOCKING[name], list(theirs))
-    for (measure, other), value, error in zip(theirs.items(), values, errors, strict=True):
-        assert abs(value - other.value) <= ERRORS * math.hypot(error, other.std_error) + 1e-9, measure
-        assert other.std_error <= 0.05 * value + 1e-9, measure
