@@ -142,6 +142,8 @@ tables:
     note: >-
       $r_1$ and $r_2$ are the two systems' means, and $R^2$ is the variance of their difference over that from
       independent runs. $τ(1)$, $τ(2)$ and $τ$ count the customers or jumps in a cycle of each system, and of both.
+      The queues' loads are 0.33 and 0.5, then 0.5 and 0.59, and a replication has 5000 joint cycles. The repairman
+      models have one or two repairmen at the slower facility, and 100 cycles.
     studies: [queues, two_facilities]
     rows: [pair]
     columns:
@@ -162,8 +164,9 @@ tables:
   2:
     title: Exact variance reductions for two finite M/M/s queues
     note: >-
-      Each of $s$ servers has the rate $10/s$, and a queue holds 14 customers. $r_1$ and $r_2$ are the mean numbers present, and
-      $R^2$ is the variance of their difference over that from independent runs.
+      Customers come at the rate $λ$, each of $s$ servers has the rate $10/s$, and a queue holds 14 (the paper's
+      15 counts the states). $r_1$ and $r_2$ are the mean numbers present, and $R^2$ is the variance of their
+      difference over that from independent runs.
     studies: [finite_queues]
     where: {coupling: [common]}
     rows: [lambda, s1, s2]

@@ -89,9 +89,10 @@ tables:
   1:
     title: Internally controlled estimates of the mean wait in an M/M/1 queue
     note: >-
-      The ratio is plain, or has the control $C$ on its top or its bottom. A cycle has $τ$ customers, whose waits add up to
-      $Y$, and $Z = Y - E(W)τ$. SD (%) is the share of the plain standard deviation that remains. The
-      paper's column for the service rate $μ$ is garbled; these rates give its results.
+      The ratio is plain, or has the control $C$ on its top or its bottom. A cycle has $τ$ customers, whose waits
+      add up to $Y$, and $Z = Y - E(W)τ$. The variance is over 250 replications of 2000 cycles, or 100 at the
+      higher load $ρ$, and SD (%) is the share of the plain standard deviation that remains. The paper's column
+      for the service rate $μ$ is garbled; these rates give its results.
     studies: [half_load, heavy_load]
     rows: [rho, mu, estimator]
     columns: [corr_c_z, corr_y_tau, corr_y_c, [mean, std_error], variance, sd_ratio_pct, true_mean]

@@ -90,7 +90,9 @@ names:
 tables:
   1:
     title: 90% interval for the mean wait in an M/M/1 queue, from 100 runs
-    note: A half-width is 1.645 standard deviations of one run's estimate. The true mean is 3.2.
+    note: >-
+      A half-width is 1.645 standard deviations of one run's estimate. The true mean is 3.2, and partial
+      discretization traps a wait within $ε$ of it.
     studies: [single_server]
     rows: [customers]
     across: [method, epsilon]
@@ -98,6 +100,7 @@ tables:
     names: {mean: mean wait}
   2:
     title: Percentage of the 100 runs whose own 90% interval covers the true mean
+    note: The M/M/1 queue has a mean wait of 3.2, and partial discretization traps a wait within $ε$ of it.
     studies: [single_server]
     rows: [customers]
     across: [method, epsilon]
@@ -125,6 +128,7 @@ tables:
     columns: [mean, lower, upper, half_width]
   6:
     title: 95% interval by trapping, from one run of 10,000 minutes
+    note: &trap Times are minutes in the job shop. One within $ε$ of 405 is trapped, and starts a cycle.
     studies: [job_shop]
     where: {method: trapping, runs: one, length: 10000}
     rows: [length, epsilon]
@@ -132,6 +136,7 @@ tables:
     show: {rows: epsilon}
   7:
     title: 95% interval by trapping, from one run of 50,000 minutes
+    note: *trap
     studies: [job_shop]
     where: {method: trapping, runs: one, length: 50000}
     rows: [length, epsilon]
@@ -139,6 +144,7 @@ tables:
     show: {rows: epsilon}
   8:
     title: 95% interval by trapping, from one run of 100,000 minutes
+    note: *trap
     studies: [job_shop]
     where: {method: trapping, runs: one, length: 100000}
     rows: [length, epsilon]
@@ -146,12 +152,14 @@ tables:
     show: {rows: epsilon}
   9:
     title: 95% interval from the plain averages of 100 runs
+    note: Times are minutes in the job shop.
     studies: [job_shop]
     where: {method: average}
     rows: [length]
     columns: [lower, upper, half_width]
   10:
     title: 95% interval from the trapping estimates of 100 runs of 10,000 minutes
+    note: *trap
     studies: [job_shop]
     where: {method: trapping, runs: all, length: 10000}
     rows: [length, epsilon]
@@ -159,6 +167,7 @@ tables:
     show: {rows: epsilon}
   11:
     title: 95% interval from the trapping estimates of 100 runs of 50,000 minutes
+    note: *trap
     studies: [job_shop]
     where: {method: trapping, runs: all, length: 50000}
     rows: [length, epsilon]
@@ -166,6 +175,7 @@ tables:
     show: {rows: epsilon}
   12:
     title: 95% interval from the trapping estimates of 100 runs of 100,000 minutes
+    note: *trap
     studies: [job_shop]
     where: {method: trapping, runs: all, length: 100000}
     rows: [length, epsilon]
@@ -173,7 +183,7 @@ tables:
     show: {rows: epsilon}
   coverage:
     title: Percentage of the single-run 95% intervals of Tables 5 to 8 that cover the steady-state mean
-    note: The long-run mean stands for that mean, and counts the jobs that leave after 10,000 minutes.
+    note: The steady-state mean is taken to be the long-run mean of the jobs that leave after 10,000 minutes.
     studies: [job_shop]
     rows: [method, length, epsilon, truncation]
     columns: [coverage_pct, long_run_mean]

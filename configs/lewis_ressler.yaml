@@ -60,8 +60,9 @@ tables:
   2:
     title: Average regression-adjusted crude estimates
     note: &regression >-
-      $M$ replications of $N$ busy periods are each fitted by a polynomial of degree $d$ in $1/n$. $bar{W}$ is the
-      mean of their intercepts and SD its standard error. MSE is $(bar{W} - 10)^2 + SD^2$.
+      The queue is M/M/1 at load 0.99, with a mean wait of 10. In each of $M$ replications of $N$ busy periods, the
+      estimates from sections of $n$ are fitted by a polynomial of degree $d$ in $1/n$. $bar{W}$ is the mean of the
+      intercepts and SD its standard error. MSE is $(bar{W} - 10)^2 + SD^2$.
     studies: [long_run]
     where: {estimator: [crude], method: [regression]}
     rows: [M, N]

@@ -228,7 +228,7 @@ def test_a_mistake_is_named_with_its_line(spec, old, new, message):
 def test_a_mistake_in_a_layout_stops_the_run_after_one_rerun(spec):
     done = []
 
-    def mapper(jobs, brief):
+    def mapper(jobs):
         for job in jobs:
             done.append(job.key)
             yield job()
@@ -259,9 +259,12 @@ def test_the_summary_tallies_by_paper_and_table_and_keeps_titles_as_text(spec, t
 @pytest.mark.parametrize(
     ("paper", "setting", "message"),
     [
-        ("kim", "single_server.model.patience={dist: exponential, mean: 5}", "needs patient customers"),
-        ("irish", "open.model.stations.1.discipline=lcfs", "analytical model has no lcfs"),
-        ("irish", "solved.model.stations.2.discipline=lcfs", "analytical model has no lcfs"),
+        ("kim", "single_server.model.patience={dist: exponential, mean: 5}", "the model's patience"),
+        ("lewis_ressler", "long_run.model.discipline=lcfs", "the model's lcfs"),
+        ("iglehart_lewis", "half_load.model.copies=2", "the model's copies"),
+        ("heidelberger_iglehart", "queues.second.discipline=lcfs", "the model's lcfs"),
+        ("irish", "open.model.stations.1.discipline=lcfs", "the model's lcfs"),
+        ("irish", "solved.model.stations.2.discipline=lcfs", "the model's lcfs"),
     ],
 )
 def test_a_study_refuses_a_behaviour_that_its_formulas_would_ignore(paper, setting, message):

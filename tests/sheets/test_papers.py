@@ -6,7 +6,7 @@ from regensim.errors import InputError
 from regensim_experiments.papers.files import wide_table
 from regensim_experiments.papers.result import Entry, PaperResult, PaperTable
 from regensim_experiments.papers.tally import Tally
-from regensim_experiments.sheets.digits import value_text
+from regensim_experiments.sheets.digits import input_text, value_text
 from regensim_experiments.sheets.papers import paper_sheets
 from regensim_experiments.sheets.text_tables import markdown_table
 from support.papers import run_edited
@@ -112,3 +112,18 @@ def test_no_way_of_showing_a_table_loses_a_cell_or_changes_its_file(setting):
 def test_a_label_is_shown_in_one_place():
     with pytest.raises(InputError, match="r0 may stand only once"):
         run_edited("iglehart_lewis", "tables.2.show={groups: r0, across: r0}", tables=["2"])
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(1.46824, "1.46824"), (29996.31, "30000"), (9.999921, "10.00"), (0.08109512, "0.08110")],
+)
+def test_an_input_is_shown_as_typed_or_else_rounded(value, text):
+    assert input_text(entry(value=value)) == text
+
+
+def test_an_estimate_stays_next_to_its_error_above_a_longer_printed_one():
+    mean = entry(sd=0.2, reruns=20, printed="10.00246", verdict="agrees")
+    error = entry("std_error", 0.05, printed="0.05599", verdict="agrees")
+    (sheet,) = paper_sheets(paper([mean, error], [["mean", "std_error"]]))
+    assert ([row.cells[1].text for row in sheet.rows], sheet.padding(1)) == (["10.00", "10.00246"], ["", ""])

@@ -11,6 +11,7 @@ from regensim_experiments.papers.judging import FALSE_ALARM
 from regensim_experiments.papers.published import CellKey
 from regensim_experiments.papers.result import Entry, PaperResult
 from regensim_experiments.store.csv_files import read_table
+from regensim_experiments.store.manifest import require_whole
 
 _ROUNDING = 1e-9
 
@@ -38,6 +39,7 @@ def read_baseline(folder: Path, name: str) -> Baseline:
     """From the results of the spec called `name` under `folder`, or from `folder` itself."""
     if (folder / name).is_dir() or not (folder / CELLS_FILE).exists():
         folder /= name
+    require_whole(folder)
     needed = ("table", "row", "column", "value", "sd", "reruns")
     records = read_table(folder / CELLS_FILE, numbers=(*needed[3:], "mean"))
     if absent := [column for column in needed if column not in records.columns]:

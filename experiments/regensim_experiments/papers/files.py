@@ -10,6 +10,7 @@ from regensim.errors import InputError
 from regensim_experiments.papers.layout import arrange
 from regensim_experiments.papers.result import PaperResult, PaperTable, row_name
 from regensim_experiments.store.csv_files import Table
+from regensim_experiments.store.manifest import require_whole
 
 TABLES_FILE = "tables.json"
 CELLS_FILE = "cells.csv"
@@ -44,6 +45,7 @@ def paper_files(result: PaperResult, figures: Figures) -> dict[str, Table | str]
 
 def load_paper(folder: Path) -> PaperResult:
     """The tables that a run left in `folder`, with their layouts, bands and notes."""
+    require_whole(folder)
     path = folder / TABLES_FILE
     try:
         return PaperResult.model_validate_json(path.read_bytes())

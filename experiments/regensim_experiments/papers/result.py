@@ -132,7 +132,7 @@ class PaperResult(_Record):
     def table(self) -> Table:
         """cells.csv."""
         rows = [
-            [*key, *(getattr(entry, name) for name in _CELL_FIELDS), int(entry.is_weak), entry.mean]
+            [*key, *(getattr(entry, name) for name in _CELL_FIELDS), entry.is_weak, entry.mean]
             for key, entry in self.entries.items()
         ]
         return Table(("table", "row", "column", *_CELL_FIELDS, "weak", "mean"), rows)

@@ -21,9 +21,6 @@ from regensim_experiments.papers.tabulate import Place, select, tabulate
 from regensim_experiments.specs.document import Document
 from regensim_experiments.store.manifest import Manifest
 
-_BRIEF_JOBS = 100
-"""Up to here, threads serve studies that allow them: each process would cost 2 s and 190 MB to start."""
-
 
 def run_paper(
     document: Document, options: RunOptions, *, reruns: int | None = None, tables: Sequence[str] = ()
@@ -74,8 +71,7 @@ def run_cases(plan: Plan, mapper: JobMapper) -> tuple[dict[Case, list[Cell]], Fi
     work = {case: plan.jobs(case, count) for case, count in plan.reruns.items()}
     leading = {job.key for jobs in openings.values() for job in jobs}
     ordered = sorted((job for jobs in work.values() for job in jobs), key=lambda job: job.key not in leading)
-    brief = len(ordered) <= _BRIEF_JOBS and all(case.study.threaded for case, jobs in work.items() if jobs)
-    stream = zip((job.key for job in ordered), mapper(ordered, brief=brief), strict=True)
+    stream = zip((job.key for job in ordered), mapper(ordered), strict=True)
     results = dict(islice(stream, len(leading)))
     cells = {case: _cells(plan, case, _stack(jobs, results)) for case, jobs in openings.items()}
     for name in plan.tables:

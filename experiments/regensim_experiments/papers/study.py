@@ -70,8 +70,6 @@ class Study(Section):
     statistics: ClassVar[tuple[str, ...]]
     """Every statistic that `cells` can give, so that a misspelt column is refused before anything runs."""
     simulated: ClassVar[bool] = True
-    threaded: ClassVar[bool] = False
-    """Whether a rerun spends nearly all its time outside the interpreter lock."""
 
     kind: str
     labels: dict[Name, Name] = Field({}, description="Labels put on every cell, like {rho: 0.5}.")

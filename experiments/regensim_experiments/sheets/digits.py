@@ -19,7 +19,11 @@ def error_text(error: Entry, estimate: Entry) -> str:
 
 
 def input_text(entry: Entry) -> str:
-    return f"{entry.value:z.{_INPUT_DIGITS}g}".replace("inf", "infinite")
+    """In full if it is short enough to have been typed. Otherwise it follows from others, and is rounded."""
+    typed = f"{entry.value:z.{_INPUT_DIGITS}g}"
+    if math.isfinite(entry.value) and math.isclose(float(typed), entry.value):
+        return typed
+    return _text(entry.value, _place(float(f"{entry.value:.{_USUAL_DIGITS}g}"), _USUAL_DIGITS))
 
 
 def _decimals(entry: Entry) -> int:

@@ -1,7 +1,7 @@
 """A paper's table in its own layout, with the printed line beneath each of ours."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -177,11 +177,12 @@ class _Typesetter:
         entries = self.table.entries
         if len(self.with_errors) > 1:
             yield f"After ± comes the {' or '.join(sorted(set(map(self._error_name, self.with_errors))))}."
-        if pooled := _rerun_counts(each for each in entries if each.column == _LONG_RUN):
-            yield f"The long-run mean is one long run, not a mean of estimates: it pools all {pooled}."
-        if counts := _rerun_counts(each for each in entries if each.column != _LONG_RUN):
-            source = "come from one run" if counts == "1 reruns" else f"are means over {counts}"
-            yield f"Our {'other ' * bool(pooled)}simulated values {source} of the experiment."
+        if pooled := any(each.column == _LONG_RUN for each in entries):
+            yield "A long-run mean comes from one long run, made of all our reruns together."
+        if counts := sorted({each.reruns for each in entries if each.column != _LONG_RUN} - {0}):
+            several = " or ".join(map(str, counts))
+            source = "come from one run" if counts == [1] else f"are means over {several} reruns"
+            yield f"Our {'other ' * pooled}simulated values {source} of the experiment."
         if self.is_compared:
             is_judged = all(each.verdict for each in entries if _is_printed(each))
             yield "The paper's line is beneath ours" + (", and agrees unless marked." if is_judged else ".")
@@ -197,11 +198,6 @@ def _entries(grid: Grid, stacks: list[list[Entry | None]], strip: _Strip, level:
 
 def _is_printed(entry: Entry | None) -> bool:
     return entry is not None and bool(entry.printed or entry.verdict or entry.note)
-
-
-def _rerun_counts(entries: Iterable[Entry]) -> str:
-    counts = sorted({entry.reruns for entry in entries} - {0})
-    return f"{' or '.join(map(str, counts))} reruns" if counts else ""
 
 
 def _band(entry: Entry) -> str:

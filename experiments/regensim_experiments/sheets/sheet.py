@@ -163,13 +163,14 @@ class Sheet:
     def padding(self, index: int) -> list[str]:
         """For each cell, the invisible ending that lines up the decimal points of the column.
 
-        Where that would take too much room, it lines up those of each group of rows. An estimate keeps close
-        to its error, so it lines up only with the printed one beneath it.
+        Where that would take too much room, it lines up those of each group of rows. An estimate stays next
+        to its error, and a number among them that has none lines up only with the printed one beneath it.
         """
         texts = [row.cells[index].text for row in self.rows]
         kind, *following = (column.kind for column in self.columns[index : index + 2])
         if following == ["error"]:
-            return _endings(texts, [not row.is_printed for row in self.rows])
+            bare = ["" if row.cells[index + 1].text else row.cells[index].text for row in self.rows]
+            return _endings(bare, [not row.is_printed for row in self.rows])
         if kind == "number":
             as_one = _endings(texts, [False] * len(texts))
             if _widening(texts, as_one) <= (0 if self.is_brief else _MOST_WIDENING):

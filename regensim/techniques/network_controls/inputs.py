@@ -33,8 +33,6 @@ class InputLayout:
     def __init__(self, network: Network) -> None:
         if network.classes or len(network.arrivals) > 1:
             raise InputError("these controls need a network with no classes and at most one arrival stream")
-        if unknown := network.behaviours - {"limits", "waiting_room", "blocking"}:
-            raise InputError(f"these controls need a network without {', '.join(sorted(unknown))}")
         traffic = solve_traffic(network)
         for name in np.compress(traffic.rates == 0, traffic.stations).tolist():
             raise InputError(f"no customer reaches station {name}; remove it", ("stations", name))

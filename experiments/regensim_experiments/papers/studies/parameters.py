@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 from regensim.basics.validation import confidence_level
 from regensim.errors import InputError, UnstableModelError
 from regensim.models.chain import Chain
+from regensim.models.network import as_network
 from regensim.procedures.admission import check_model
 from regensim.procedures.request import Request
 from regensim_experiments.specs.fields import Number, OneOrMany, Share, Whole
@@ -18,10 +19,9 @@ Item = TypeVar("Item")
 
 def require_single_server(spec: QueueSpec) -> QueueSpec:
     queue = spec.build()
+    _refuse(as_network(queue).behaviours - {"waiting_room"})
     if queue.servers != 1 or queue.waiting_room is not None:
         raise InputError("this study needs one server and an unlimited waiting room")
-    if not queue.is_plain:
-        raise InputError("this study needs patient customers, served one by one in order, and no breakdowns")
     if queue.load >= 1:
         raise UnstableModelError(f"the queue has a load of {queue.load:g}; a steady state needs less than 1")
     if queue.service.mean == 0 or queue.service.variance == float("inf"):
@@ -39,14 +39,19 @@ def require_rewarded_chain(spec: Any) -> Any:
 
 
 def _require_stable(spec: NetworkSpec) -> NetworkSpec:
+    _refuse(spec.build().behaviours & {"schedules"})
     check_model(spec.build(), Request())
     return spec
 
 
 def _require_plain(spec: NetworkSpec) -> NetworkSpec:
-    if unknown := sorted(spec.build().behaviours - {"limits", "waiting_room", "blocking"}):
-        raise InputError(f"this study's analytical model has no {unknown[0].replace('_', ' ')}")
+    _refuse(spec.build().behaviours - {"limits", "waiting_room", "blocking"})
     return spec
+
+
+def _refuse(behaviours: frozenset[str]) -> None:
+    if names := [name.replace("_", " ") for name in sorted(behaviours)]:
+        raise InputError(f"this study cannot allow for the model's {' and '.join(names)}")
 
 
 def _distinct(values: list[Any]) -> list[Any]:

@@ -35,8 +35,6 @@ def require_theory(model: QueueSpec, advice: str = "") -> None:
 class QueueControlsStudy(ControlledCyclesStudy):
     """The classical estimate of the mean wait, against the same with a control on top or on the bottom."""
 
-    threaded = True
-
     kind: Literal["queue_controls"]
     model: SingleServer
     controls: Annotated[OneOrMany[ControlNumber], AfterValidator(lambda c: list(dict.fromkeys(c)))] = Field(
