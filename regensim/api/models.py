@@ -42,6 +42,11 @@ class Estimates(Mapping[str, Estimate]):
         name = self[measure].measure
         return tuple(estimate for estimate in self._estimates if estimate.span and estimate.measure == name)
 
+    @property
+    def trusted(self) -> bool:
+        """Whether every estimate is."""
+        return all(estimate.trusted for estimate in self._estimates)
+
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 

@@ -7,36 +7,33 @@ from typing import Literal
 import numpy as np
 
 from regensim.diagnosis.settling import Refusal, Rows, too_little_variation
-from regensim.estimators.batches import effective_degrees_of_freedom, serial_correlation, skewness_of_total
+from regensim.diagnosis.spread import FEWEST_BATCHES, is_dominated, measure_spread
+from regensim.diagnosis.verdicts import FEWEST_CYCLES, Status, combine, judge_spread
+from regensim.estimators.batches import serial_correlation
 from regensim.estimators.crossfit import apply_controls
 from regensim.estimators.estimate import Estimate
 from regensim.estimators.precision import Precision
-from regensim.estimators.ratio import critical_value, ratio, residual_std_error
+from regensim.estimators.ratio import critical_value, ratio
 
 RowMethod = Literal["batch_means", "regenerative", "replications"]
 
-BATCHES = 20
-FEWEST_CYCLES = 30
-_SMALL_BATCHES = 128
-_MOST_SKEWNESS = 0.6
-"""Of the total. One event in a run gives nearly 1, two about 0.65, three about 0.5."""
-_MOST_SKEWNESS_OF_CYCLES = 0.45
-"""Stricter, as cycles given without their series show no other sign of a run that is too short."""
+_BANDWIDTH = 128
+"""The slowest components of a run, on which its controls are fitted."""
 _MOST_CYCLES_RANKED = 100_000
-_RARE_STRETCHES = "too short: a few rare stretches make up most of the variance; run it longer"
 _CONTROL_LEVEL = 0.9999
 
 
 @dataclass(frozen=True)
 class Interval:
-    """`doubt` says why the interval may not cover, and is empty if nothing suggests so."""
-
     value: float
     std_error: float
     half_width: float
-    doubt: str = ""
+    status: Status
     variance_reduction: float = math.nan
     notes: tuple[str, ...] = ()
+
+    def doubted(self, warning: str) -> "Interval":
+        return replace(self, status=combine(Status(0.0, warning, False), self.status))
 
     def fill(self, blank: Estimate) -> Estimate:
         return replace(
@@ -46,8 +43,8 @@ class Interval:
             lower=self.value - self.half_width,
             upper=self.value + self.half_width,
             variance_reduction=self.variance_reduction,
-            warning=self.doubt,
-            trusted=not self.doubt,
+            warning=self.status.warning,
+            trusted=self.status.trusted,
             notes=(*blank.notes, *self.notes),
         )
 
@@ -59,38 +56,31 @@ def refused(blank: Estimate, refusal: Refusal, mean: float) -> Estimate:
 
 def interval(rows: Rows, method: RowMethod, confidence: float) -> Interval:
     """The ratio of the rows, with their controls if these pay on held-out rows."""
-    rows = rows.regrouped(_SMALL_BATCHES) if method == "batch_means" else rows
-    crude = _crude_interval(rows, method, confidence)
+    crude = _interval(rows, rows, method, confidence)
     if not len(rows.controls):
         return crude
     if doubt := _contradicted_control(rows, method):
-        return replace(crude, doubt=doubt)
-    sums, lengths, used = apply_controls(rows.sums[None], rows.lengths[None], rows.controls)
+        return crude.doubted(doubt)
+    bandwidth = _BANDWIDTH if method == "batch_means" else None
+    sums, lengths, used = apply_controls(rows.sums[None], rows.lengths[None], rows.controls, (), bandwidth)
     if not used[0]:
         note = "the controls are not used: there are too few rows to fit them, or they do not help"
         return replace(crude, variance_reduction=1.0, notes=(note,))
-    controlled = _crude_interval(Rows(sums[0], lengths[0], rows.controls), method, confidence)
+    controlled = _interval(Rows(sums[0], lengths[0], rows.controls), rows, method, confidence)
     reduction = (crude.std_error / controlled.std_error) ** 2 if controlled.std_error else math.inf
     return replace(controlled, variance_reduction=reduction)
 
 
-def _crude_interval(rows: Rows, method: RowMethod, confidence: float) -> Interval:
-    widening = 1.0
-    if method == "batch_means":
-        # What correlation the small batches show is an upper bound on what the large ones hide.
-        correlation = np.clip(serial_correlation(rows.residuals), 0, 0.9)
-        widening = math.sqrt((1 + correlation) / (1 - correlation))
-        rows = rows.regrouped(BATCHES)
-    residuals = rows.residuals
-    std_error = float(residual_std_error(residuals)) * widening
-    half_width = float(critical_value(confidence, effective_degrees_of_freedom(residuals))) * std_error
-    doubt = _RARE_STRETCHES if abs(skewness_of_total(residuals)) > _MOST_SKEWNESS else ""
-    return Interval(rows.mean, std_error, half_width, doubt)
+def _interval(rows: Rows, crude: Rows, method: RowMethod, confidence: float) -> Interval:
+    independent = method != "batch_means"
+    spread = measure_spread(rows.residuals, crude.residuals, independent=independent, cautious=False)
+    status = judge_spread(spread._replace(dominated=is_dominated(crude.lengths)))
+    return Interval(rows.mean, spread.std_error, spread.half_width(confidence), status)
 
 
 def _contradicted_control(rows: Rows, method: RowMethod) -> str:
     """A wrong known mean would shift the estimate and narrow its interval at once."""
-    rows = rows.regrouped(BATCHES) if method == "batch_means" else rows
+    rows = rows.regrouped(FEWEST_BATCHES) if method == "batch_means" else rows
     offset, std_error = ratio(rows.controls, rows.lengths)
     # The floor keeps a constant control, whose offset is rounding error, from counting.
     limit = critical_value(_CONTROL_LEVEL, len(rows) - 1) * std_error + 1e-12
@@ -123,11 +113,9 @@ def cycle_estimate(cycles: Rows, blank: Estimate) -> Estimate:
         return refused(blank, refusal, cycles.mean)
     result = interval(cycles, "regenerative", blank.confidence)
     if len(cycles) < FEWEST_CYCLES:
-        result = replace(result, doubt=f"too short: {len(cycles)} cycles are fewer than {FEWEST_CYCLES}")
-    elif abs(skewness_of_total(cycles.residuals)) > _MOST_SKEWNESS_OF_CYCLES:
-        result = replace(result, doubt=_RARE_STRETCHES)
+        result = result.doubted(f"too short: {len(cycles)} cycles are fewer than {FEWEST_CYCLES}")
     elif not are_independent(cycles):
-        result = replace(result, doubt="the cycles are correlated, so the interval is too narrow")
+        result = result.doubted("the cycles are correlated, so the interval is too narrow")
     return result.fill(blank)
 
 

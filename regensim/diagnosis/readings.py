@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from regensim.basics.arrays import Floats, Ints
-from regensim.diagnosis.spread import Spread, error_shares, measure_spread
+from regensim.diagnosis.spread import ROUNDING, Spread, error_shares, is_dominated, measure_spread
+from regensim.diagnosis.verdicts import Need
 from regensim.estimators.crossfit import apply_controls
 from regensim.estimators.quantiles import Grid, quantiles_of
-from regensim.estimators.row_table import OBSERVATIONS, RowTable
+from regensim.estimators.row_table import OBSERVATIONS, STATE_SERIES, RowTable
 from regensim.models.measures import PER_CUSTOMER, Measure
 
 
@@ -53,41 +54,55 @@ class Design(NamedTuple):
     cautious: bool
     memory: int
     bandwidth: int | None
+    needs: Sequence[Need]
 
 
 class Reader:
     def __init__(self, table: RowTable, design: Design, confidence: float) -> None:
         self._table, self._design, self._confidence = table, design, confidence
-        self._stretches = max(table["counts"][OBSERVATIONS].sum() / design.memory, 1.0)
+        observations = table["counts"][OBSERVATIONS]
+        self._length, self._dominated = max(observations.sum(), 1), is_dominated(observations)
+        self._stretches = max(self._length / design.memory, 1.0)
         # The rule of three: what no independent stretch showed may still fill this share of them.
         self._unseen_share = min(-math.log1p(-confidence) / self._stretches, 1.0)
 
     def read(self) -> list[Reading]:
-        """A reading for each measure. Congestion that has not settled counts against all of them."""
-        measures, sums, lengths = self._design.measures, self._table["sums"], self._table["lengths"]
-        (congestion,) = self._ratios(sums[-1:], lengths[-1:], controlled=False)
+        """A reading for each measure. A state that has not settled counts against all of them."""
+        design, sums, lengths = self._design, self._table["sums"], self._table["lengths"]
+        _, states = error_shares(sums[STATE_SERIES], lengths[STATE_SERIES])
+        unsettled = [measure_spread(s, s, independent=design.independent, cautious=False) for s in states]
+        own = slice(len(design.measures))
+        least = [need.skewness(self._length) for need in design.needs]
         readings = []
-        for index, reading in enumerate(self._ratios(sums[:-1], lengths[:-1])):
-            if measures[index].statistic == "quantile" and math.isfinite(reading.value):
-                reading = self._quantile(index, measures[index])
+        for index, reading in enumerate(self._ratios(sums[own], lengths[own], least)):
+            measure = design.measures[index]
+            if measure.statistic == "quantile" and math.isfinite(reading.value):
+                reading = self._quantile(index, measure, least[index])
             else:
-                reading = self._within_range(reading, measures[index])
-            correlation = max(reading.spread.correlation, congestion.spread.correlation)
-            readings.append(replace(reading, spread=reading.spread._replace(correlation=correlation)))
+                reading = self._within_range(reading, measure)
+            spread = reading.spread._replace(
+                correlation=max(each.correlation for each in (reading.spread, *unsettled)),
+                drifts=any(each.drifts for each in (reading.spread, *unsettled)),
+                dominated=self._dominated or is_dominated(lengths[index]),
+            )
+            readings.append(replace(reading, spread=spread))
         return readings
 
-    def _ratios(self, sums: Floats, lengths: Floats, *, controlled: bool = True) -> list[Reading]:
+    def _ratios(
+        self, sums: Floats, lengths: Floats, least_skewness: Sequence[float], *, controlled: bool = True
+    ) -> list[Reading]:
         crude_values, crude = error_shares(sums, lengths)
         design, controls = self._design, self._table["controls"][: None if controlled else 0]
         tops, bottoms, used = apply_controls(sums, lengths, controls, design.tiers, design.bandwidth)
         values, shares = error_shares(tops, bottoms)
         readings = []
-        for value, crude_value, own, plain, count in zip(
-            values, crude_values, shares, crude, used, strict=True
+        for value, crude_value, own, plain, count, least in zip(
+            values, crude_values, shares, crude, used, least_skewness, strict=True
         ):
             value, own, count = (value, own, count) if count and plain.any() else (crude_value, plain, 0)
             spread = measure_spread(own, plain, independent=design.independent, cautious=design.cautious)
-            slack = abs(value) * (1e-9 if plain.any() else self._unseen_share)
+            spread = spread._replace(least_skewness=least)
+            slack = abs(value) * (ROUNDING if plain.any() else self._unseen_share)
             width = max(spread.half_width(self._confidence), slack)
             readings.append(
                 Reading(value, value - width, value + width, spread, own, plain, int(count), slack)
@@ -102,11 +117,11 @@ class Reader:
         limits = np.clip([reading.value, reading.lower, reading.upper], 0, 1 if measure.is_share else None)
         return replace(reading, value=limits[0], lower=limits[1], upper=limits[2])
 
-    def _quantile(self, index: int, measure: Measure) -> Reading:
+    def _quantile(self, index: int, measure: Measure, least_skewness: float) -> Reading:
         grid, level = self._design.grids[index], measure.level
         cumulative = np.cumsum(self._table[f"histogram{index}"])
         shares = cumulative[:-1] / cumulative[-1]
-        share, marked, corrections = self._share_at_quantile(index, level)
+        share, marked, corrections = self._share_at_quantile(index, level, least_skewness)
         corrected = np.maximum.accumulate(shares + np.interp(shares, marked, corrections))
         width = share.spread.half_width(self._confidence)
         found = quantiles_of(grid.points, corrected, [level, level - width, level + width])
@@ -128,7 +143,9 @@ class Reader:
             value, lower, upper, spread, *errors, share.controls_used, slack, reason, is_quantile=True
         )
 
-    def _share_at_quantile(self, index: int, level: float) -> tuple[Reading, Floats, Floats]:
+    def _share_at_quantile(
+        self, index: int, level: float, least_skewness: float
+    ) -> tuple[Reading, Floats, Floats]:
         """The error of the share below the quantile, the shares at nearby marks and their corrections.
 
         Rows are counted at the marks only, so the error at the quantile is inferred from its neighbours.
@@ -137,7 +154,8 @@ class Reader:
         shares = cumulative.sum(axis=1) / cumulative[-1].sum()
         marks, close = _marks_around(shares, level)
         lengths = np.broadcast_to(cumulative[-1], cumulative[marks].shape)
-        readings, marked = self._ratios(cumulative[marks], lengths, controlled=close), shares[marks]
+        readings = self._ratios(cumulative[marks], lengths, [least_skewness] * len(marks), controlled=close)
+        marked = shares[marks]
         corrections = np.array([reading.value for reading in readings]) - marked
         if 0 < marked[0] < 1:
             return _interpolated(readings, marked, level), marked, corrections

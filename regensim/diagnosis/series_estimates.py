@@ -12,6 +12,8 @@ from regensim.diagnosis.intervals import Interval, hold_to_precision, interval, 
 from regensim.diagnosis.series import Series, join_runs
 from regensim.diagnosis.series_plan import Plan, plan, profile
 from regensim.diagnosis.settling import Refusal
+from regensim.diagnosis.tails import infinite_variance
+from regensim.diagnosis.verdicts import Status
 from regensim.errors import InputError
 from regensim.estimators.estimate import Estimate
 from regensim.estimators.precision import Precision
@@ -54,7 +56,11 @@ def estimate_planned(chosen: Plan, request: SeriesRequest) -> list[Estimate]:
     if chosen.refusal:
         estimates = [refused(blank, chosen.refusal, rows.mean)]
     else:
-        estimates = [interval(rows, chosen.method, request.confidence).fill(blank)]
+        mean = interval(rows, chosen.method, request.confidence)
+        # A tail that only looks heavy does no harm once the run is long enough to stop.
+        if mean.status.growth > 1 and (warning := infinite_variance(series.values)):
+            mean = mean.doubted(warning)
+        estimates = [mean.fill(blank)]
     if request.quantiles:
         points, shares = distribution_function(series.values, series.weights)
         estimates += [_quantile(chosen, points, shares, level, blank) for level in request.quantiles]
@@ -81,10 +87,10 @@ def _quantile(chosen: Plan, points: Floats, shares: Floats, level: float, blank:
     if not 0 < share.half_width < tail or tail * len(series) < _FEWEST_BEYOND_QUANTILE:
         return refused(blank, Refusal("too short: too few observations lie beyond this quantile"), value)
     lower, upper = map(float, quantiles_of(points, shares, level + np.array([-1, 1]) * share.half_width))
-    doubt = share.doubt if lower < upper else ""
+    _, warning, trusted, _ = share.status if lower < upper else Status()
     std_error = (upper - lower) / 2 * share.std_error / share.half_width
     return replace(
-        blank, estimate=value, std_error=std_error, lower=lower, upper=upper, warning=doubt, trusted=not doubt
+        blank, estimate=value, std_error=std_error, lower=lower, upper=upper, warning=warning, trusted=trusted
     )
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regensim.basics.arrays import Floats, Ints
-from regensim.diagnosis.intervals import BATCHES, FEWEST_CYCLES, RowMethod, are_independent
+from regensim.diagnosis.intervals import RowMethod, are_independent
 from regensim.diagnosis.series import Series
 from regensim.diagnosis.settling import (
     FEWEST_OBSERVATIONS,
@@ -19,12 +19,14 @@ from regensim.diagnosis.settling import (
     no_steady_state,
     too_little_variation,
 )
+from regensim.diagnosis.verdicts import FEWEST_CYCLES
 from regensim.errors import InputError
-from regensim.estimators.batches import regroup
+from regensim.estimators.batches import regroup, rows_to_forget
 from regensim.estimators.ratio import critical_value, ratio
 
 _FEWEST_ROWS_FOR_WARM_UP = 20
-_PARTS_OF_A_RUN, _MOST_CORRELATION_OF_PARTS = 16, 0.75
+_PARTS_OF_A_RUN, _MOST_CORRELATION_OF_PARTS = 32, 0.6
+"""Above it, a run is so short that forgetting its start would take a fifth of it or more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +102,6 @@ def _by_batches(series: Series, find: bool) -> Plan:
     kept = series[edges[cut] :]
     if find and len(series) >= FEWEST_OBSERVATIONS:
         kept = kept.noting(_warm_up_note(series, kept))
-    if not refusal:
-        kept = kept.noting(f"{BATCHES} batches of about {len(kept) // BATCHES:,} observations")
     return Plan(kept, edges[cut:] - edges[cut], "batch_means", refusal, series.positions(edges[[cut]])[0])
 
 
@@ -129,6 +129,11 @@ def _by_replication(series: Series, find: bool) -> Plan:
     cut = find_warm_up(rows) if find and visible else 0
     if visible and (cut > len(rows) / 2 or _runs_drift(by_run, cut)):
         return Plan(series, series.run_edges, "replications", no_steady_state(rows))
+    correlation = _correlation_of_parts(by_run, cut)
+    remembers = find and correlation > _MOST_CORRELATION_OF_PARTS
+    if find and visible and not remembers:
+        # A bias too small to see in the average is shared by all the runs, so more of them do not shrink it.
+        cut = max(cut, math.floor(2 * rows_to_forget(correlation)) * len(rows) // _PARTS_OF_A_RUN)
     kept = series[np.arange(len(series)) >= np.repeat(edges[:, cut], edges[:, -1] - edges[:, 0])]
     notes = [f"{len(edges):,} replications"]
     if find and visible:
@@ -143,7 +148,7 @@ def _by_replication(series: Series, find: bool) -> Plan:
     if too_little_variation(kept.rows(result.edges)):
         reason = "most replications give the very same value; do they share a seed, or is the event too rare?"
         return replace(result, refusal=Refusal(reason))
-    if find and _runs_remember(by_run, cut):
+    if remembers:
         reason = (
             "too short: each replication changes too slowly to have forgotten its start; make them longer, "
             "or give the warm-up yourself"
@@ -152,13 +157,13 @@ def _by_replication(series: Series, find: bool) -> Plan:
     return result
 
 
-def _runs_remember(by_run: Rows, cut: int) -> bool:
-    """Whether the parts of a run are strongly correlated. More runs cannot remove that bias."""
+def _correlation_of_parts(by_run: Rows, cut: int) -> float:
+    """Of neighbouring parts of a run, pooled over the runs."""
     sums, lengths = (regroup(part[:, cut:], _PARTS_OF_A_RUN) for part in (by_run.sums, by_run.lengths))
     excess = sums - lengths * (sums.sum() / lengths.sum())
-    if excess.shape[1] < 2:
-        return False
-    return bool((excess[:, 1:] * excess[:, :-1]).mean() > _MOST_CORRELATION_OF_PARTS * (excess**2).mean())
+    if excess.shape[1] < 2 or not excess.any():
+        return 0.0
+    return float((excess[:, 1:] * excess[:, :-1]).mean() / (excess**2).mean())
 
 
 def _runs_drift(by_run: Rows, cut: int) -> bool:

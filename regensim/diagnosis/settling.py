@@ -1,8 +1,4 @@
-"""Whether a recorded series has settled, where, and whether it is long enough to judge its own error.
-
-The thresholds trade refusals of healthy series against confident wrong intervals.
-benchmarks/coverage_series.py measures both.
-"""
+"""Where a series settles, and whether a recorded one is fit to be given an interval."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -10,18 +6,15 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from regensim.basics.arrays import Floats
-from regensim.estimators.batches import regroup, serial_correlation, warm_up_rows
-from regensim.estimators.ratio import critical_value, ratio, ratio_residuals
+from regensim.diagnosis.spread import drifts, measure_spread
+from regensim.diagnosis.verdicts import MOST_CORRELATION, TOO_SLOW
+from regensim.estimators.batches import regroup, warm_up_rows
+from regensim.estimators.ratio import ratio, ratio_residuals
 
 FINE_ROWS = 2048
 """A series is summed into at most this many rows before anything is judged."""
 FEWEST_OBSERVATIONS = 100
 
-_MEMORY_ROWS = 256
-_MOST_CORRELATION = 0.45
-"""At `_MEMORY_ROWS` rows. Above it the series spans fewer than about 300 of its own correlation times."""
-_TREND_BATCHES = 16
-_TREND_LEVEL = 0.999
 _FEWEST_UNUSUAL_ROWS = 10
 
 
@@ -81,15 +74,6 @@ def find_warm_up(rows: Rows) -> int:
     return cut if persistent or abs(between.sum()) > 10 * by_chance else crossing
 
 
-def _slope_score(rows: Rows) -> float:
-    """Student's t of a straight line through the batch means."""
-    residuals = rows.regrouped(_TREND_BATCHES).residuals
-    if len(residuals) < 3 or not residuals.any():
-        return 0.0
-    correlation = np.corrcoef(np.arange(len(residuals)), residuals)[0, 1]
-    return float(correlation * np.sqrt((len(residuals) - 2) / max(1 - correlation**2, 1e-12)))
-
-
 def no_steady_state(rows: Rows) -> Refusal:
     tenth = max(len(rows) // 10, 1)
     first, last = rows[:tenth].mean, rows[-tenth:].mean
@@ -122,18 +106,13 @@ def judge(rows: Rows, cut: int, observations: int) -> Refusal | None:
         return refusal
     kept = rows[cut:]
     late = cut > len(rows) / 2
-    limit = critical_value(_TREND_LEVEL, _TREND_BATCHES - 2)
     if not late and (refusal := too_little_variation(kept)):
         return refusal
-    if abs(_slope_score(rows if late else kept)) > limit:
+    if drifts((rows if late else kept).residuals):
         return no_steady_state(rows)
     if late:
         return Refusal(
             "too short, or no steady state: the series has not settled by half-way", has_mean=False
         )
-    if serial_correlation(kept.regrouped(_MEMORY_ROWS).residuals) > _MOST_CORRELATION:
-        return Refusal(
-            "too short: the series changes too slowly for its length to show its own error, or has no "
-            "steady state; run it several times longer"
-        )
-    return None
+    spread = measure_spread(kept.residuals, kept.residuals, independent=False, cautious=False)
+    return Refusal(TOO_SLOW) if spread.correlation > MOST_CORRELATION else None

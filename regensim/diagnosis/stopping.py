@@ -1,100 +1,80 @@
 """When an interval is narrow enough and can be believed, and what to tell the user if it is not."""
 
 import math
-from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from regensim.diagnosis.readings import Reading
-from regensim.diagnosis.spread import SKEWNESS_TO_STOP
+from regensim.diagnosis.verdicts import Need, Status, combine, judge_spread
 from regensim.estimators.precision import Precision
 
-_SKEWNESS_TO_WARN, _SKEWNESS_TO_DISTRUST = 0.3, 0.7
-_CORRELATION_TO_STOP, _CORRELATION_TO_WARN, _CORRELATION_TO_DISTRUST = 0.3, 0.5, 0.8
 _PATIENCE, _LEAST_PATIENCE = 1 / 64, 10**6
 """The part of the budget, and the least number, spent on a measure that cannot be told from zero."""
 _SHORTEST_CHECKABLE_RUN = 10_000
-_LEAST_GROWTH, _MOST_GROWTH, _MARGIN = 1.3, 16.0, 1.15
+LEAST_GROWTH, _MOST_GROWTH, _MARGIN = 1.3, 16.0, 1.15
 """A run grows in few, large steps: each look at it is a chance to stop on a lucky variance."""
 _FAR = 6.0
 
 
-class Status(NamedTuple):
-    """`growth` is how many times longer the run should be; at 1 or less this measure needs no more."""
+class Progress(NamedTuple):
+    """The observations in the rows, those `spent` in all, and the most to spend.
 
-    growth: float
-    warning: str = ""
-    trusted: bool = True
-
-
-class Goal(Protocol):
-    """The most observations to spend, and the precision to stop at; None for a run of fixed length."""
-
-    @property
-    def budget(self) -> int: ...
-    @property
-    def target(self) -> Precision | None: ...
-
-
-def assess(reading: Reading, request: Goal, spent: int, scale: float, least_skewness: float) -> Status:
-    """`scale` is what a relative precision is relative to: the estimate, or a difference's baseline.
-
-    `least_skewness` is what the model's inputs imply, whatever the run has happened to see.
+    `target` is the precision to stop at, and None for a run of fixed length.
     """
-    skewness = max(reading.spread.skewness, least_skewness)
-    reading = replace(reading, spread=reading.spread._replace(skewness=skewness))
-    precision, patience = request.target, max(request.budget * _PATIENCE, _LEAST_PATIENCE) / spent
-    patient = patience > 1
+
+    length: int
+    spent: int
+    budget: int
+    target: Precision | None
+
+
+def assess(reading: Reading, scale: float, need: Need, progress: Progress) -> Status:
+    """`scale` is what a relative precision is relative to: the estimate, or a difference's baseline."""
+    precision, patience = progress.target, max(progress.budget * _PATIENCE, _LEAST_PATIENCE) / progress.spent
+    belief = _belief(reading, need, progress)
+    patience = max(patience, min(belief.growth, need.observations / progress.length))
     if math.isnan(reading.value):
-        waiting = patient and not reading.dead_end
-        return Status(patience * waiting, reading.dead_end or "no customer was seen to do this", False)
-    doubt = _doubt(reading)
+        growth = 0.0 if reading.dead_end else patience
+        return Status(growth, reading.dead_end or "no customer was seen to do this", False)
     if precision is None:
-        if request.budget < _SHORTEST_CHECKABLE_RUN and not doubt.warning:
-            return Status(0.0, "the run is too short to show whether its interval covers; run longer")
-        return doubt
-    spread, allowed = reading.spread, precision.half_width(scale)
+        return belief
+    allowed = precision.half_width(scale)
     if reading.always_zero and allowed == 0:
         reason = f"it was 0 throughout, and {precision} of 0 cannot be reached; ask for an absolute precision"
         return Status(patience, reason, False)
-    needs = [
-        (spread.skewness / SKEWNESS_TO_STOP) ** 2,
-        2.0 if spread.correlation > _CORRELATION_TO_STOP else 0.0,
-    ]
     if reading.half_width <= allowed:
-        return doubt._replace(growth=max(needs))
+        return belief
     if reading.dead_end:
         return Status(0.0, f"precision not reached: {reading.dead_end}", False)
     growth = (reading.half_width / allowed) ** 2 if allowed else math.inf
     if precision.relative and abs(scale) <= reading.half_width < math.inf:
-        if not patient:
+        if patience <= 1:
             reason = f"it cannot be told from 0, so {precision} of it is out of reach"
             return Status(0.0, f"precision not reached: {reason}; ask for an absolute precision", False)
         growth = min(growth, patience)
-    reason = f"precision not reached within max_observations ({request.budget:,}): {precision} was asked"
-    return Status(max(growth, *needs), "; ".join(filter(None, [reason, doubt.warning])), False)
+    reason = f"precision not reached within max_observations ({progress.budget:,}): {precision} was asked"
+    return combine(Status(growth, "; ".join(filter(None, [reason, belief.warning])), False), belief)
+
+
+def _belief(reading: Reading, need: Need, progress: Progress) -> Status:
+    """Whether the interval can be believed, however wide it is. No run is spent on a hopeless need."""
+    foreseen = need.status(progress.length)
+    statuses = [
+        judge_spread(reading.spread),
+        foreseen._replace(growth=0.0) if need.is_hopeless(progress.budget) else foreseen,
+    ]
+    if not math.isfinite(reading.half_width):
+        statuses.append(Status(0.0, "too short: too few values were seen to bound it; run longer", False))
+    if progress.budget < _SHORTEST_CHECKABLE_RUN:
+        warning = "the run is too short to show whether its interval covers; run longer"
+        statuses.append(Status(0.0, warning, trusted=progress.target is None))
+    if reading.always_zero:
+        statuses.append(Status(0.0, "it was 0 throughout the run"))
+    return combine(*statuses)
 
 
 def observations_to_add(length: int, growth: float) -> int:
     """A far goal was judged from too little to be aimed at directly, so the next look comes short of it."""
     if growth <= 1:
         return 0
-    factor = growth / 2 if growth > _FAR else max(growth * _MARGIN, _LEAST_GROWTH)
+    factor = growth / 2 if growth > _FAR else max(growth * _MARGIN, LEAST_GROWTH)
     return math.ceil(length * (min(factor, _MOST_GROWTH) - 1))
-
-
-def _doubt(reading: Reading) -> Status:
-    spread = reading.spread
-    if spread.correlation > _CORRELATION_TO_DISTRUST:
-        return Status(
-            0.0, "no steady state was seen: the run is far too short, or a queue keeps growing", False
-        )
-    if spread.correlation > _CORRELATION_TO_WARN:
-        return Status(0.0, "the batches are correlated, so the interval may be too narrow; run longer")
-    if spread.skewness > _SKEWNESS_TO_WARN or not math.isfinite(reading.half_width):
-        reason = "a few rare events dominate the run, so the interval may not cover; run longer"
-        return Status(
-            0.0, reason, spread.skewness < _SKEWNESS_TO_DISTRUST and math.isfinite(reading.half_width)
-        )
-    if reading.always_zero:
-        return Status(0.0, "it was 0 throughout the run")
-    return Status(0.0)

@@ -1,10 +1,14 @@
 """Batching of correlated rows, and the checks that tell whether batches can be treated as independent."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
 from regensim.basics.arrays import Floats
+
+FORGOTTEN = 0.25
+"""Rows with less correlation than this are as long as the series remembers."""
 
 
 def regroup(rows: Floats, count: int) -> Floats:
@@ -47,6 +51,20 @@ def serial_correlation(residuals: Floats) -> Floats:
     """
     scaled = _standardised(residuals)
     return np.square(scaled).sum(axis=-1) - np.square(np.diff(scaled)).sum(axis=-1) / 2
+
+
+def rows_to_forget(correlation: float) -> float:
+    """After how many rows a lag-one correlation is forgotten, if it dies away geometrically."""
+    return math.log(FORGOTTEN) / math.log(min(correlation, 0.99)) if correlation > FORGOTTEN / 2 else 0.0
+
+
+def slope_score(residuals: Floats) -> float:
+    """Student's t of a straight line through independent centred rows."""
+    if len(residuals) < 3:
+        return 0.0
+    line = _standardised(np.linspace(-1.0, 1.0, len(residuals), dtype=np.float64))
+    correlation = float(line @ _standardised(residuals - residuals.mean()))
+    return correlation * ((len(residuals) - 2) / max(1 - correlation**2, 1e-12)) ** 0.5
 
 
 def skewness_of_total(residuals: Floats) -> Floats:

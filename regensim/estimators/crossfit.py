@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regensim.basics.arrays import Floats, Ints
-from regensim.estimators.batches import cosine_basis
+from regensim.estimators.batches import cosine_basis, effective_degrees_of_freedom
 from regensim.estimators.ratio import ratio_residuals
 
 _FOLDS = 6
@@ -25,6 +25,8 @@ _FARTHEST_FROM_ZERO = 8.0
 """In standard errors. A control whose mean is further off is dropped, since it would bias the estimate."""
 _LEAST_GAIN = 1.05
 """A candidate must beat the simpler ones by this factor, so that luck alone seldom selects it."""
+_LUCK = 3.0
+"""Standard errors of the crude variance that controls must gain as well: much, where few rows hold it."""
 
 
 class Controlled(NamedTuple):
@@ -57,6 +59,8 @@ def apply_controls(
     counts = sorted({min(count, len(controls), 2 * folds.size) for count in tiers or [len(controls)]} - {0})
     crude = np.concatenate([best.sums, best.lengths])
     least_error = folds.squared_error(best.sums, best.lengths)
+    freedom = effective_degrees_of_freedom(ratio_residuals(best.sums, best.lengths)[1])
+    least_error *= np.minimum(_LEAST_GAIN / (1 + _LUCK * np.sqrt(2 / freedom)), 1)
     for count, predicted in _held_out_predictions(crude, controls[: counts[-1]], counts, folds):
         tops, bottoms = np.split(crude - predicted, 2)
         error = folds.squared_error(tops, bottoms)

@@ -59,9 +59,7 @@ class Estimate:
 
 
 SPAN_COLUMNS = ("from", "to")
-ESTIMATE_COLUMNS = tuple(
-    field.name for field in fields(Estimate) if field.name not in ("trusted", "notes", "span")
-)
+ESTIMATE_COLUMNS = tuple(field.name for field in fields(Estimate) if field.name not in ("notes", "span"))
 
 
 def round_to_width(value: float, half_width: float) -> str:

@@ -7,6 +7,8 @@ from regensim.basics.jobs import JobResult
 
 OBSERVATIONS, CYCLES, ARRIVALS = range(3)
 """The counts that every row has."""
+STATE_SERIES = slice(-2, None)
+"""The ratios that follow the measures': the mean number present, booked as customers leave, and as it is."""
 
 
 class RowTable:
@@ -18,6 +20,8 @@ class RowTable:
     def __init__(self, most_rows: int) -> None:
         self.most_rows = most_rows
         self.spent = 0
+        self.cut_off = 0
+        """Jobs that reached their limit in the middle of a cycle."""
         self._row_size = 1
         self._end = 0
         self._starts = np.empty(0, np.int64)
@@ -39,10 +43,11 @@ class RowTable:
         firsts = np.flatnonzero(np.diff(starts // self._row_size, prepend=-1))
         self._starts = starts[firsts]
         self.spent += int(result["spent"])
+        self.cut_off += int(result.get("cut_off", 0))
         for name, values in result.items():
             if name.startswith("histogram"):
                 self._totals[name] = self._totals.get(name, 0) + values
-            elif name != "spent":
+            elif name not in ("spent", "cut_off"):
                 joined = np.concatenate([self._rows.get(name, values[:, :0]), values], axis=1)
                 merging = len(firsts) < len(starts)
                 self._rows[name] = np.add.reduceat(joined, firsts, axis=1) if merging else joined

@@ -17,5 +17,9 @@ class RowSums:
         row, self._sums = self._sums, np.zeros(len(self._sums))
         return row
 
+    def present(self) -> float:
+        """Nothing is booked late, so the sums show the state already."""
+        return 0.0
+
     def check(self) -> None:
         """Unlike a network, such a path cannot deadlock."""

@@ -8,16 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from regensim.basics.validation import confidence_level
-from regensim.diagnosis.intervals import Interval, interval, refused
+from regensim.diagnosis.intervals import interval, refused
 from regensim.diagnosis.series import LARGEST_VALUE, as_numbers
 from regensim.diagnosis.settling import FEWEST_OBSERVATIONS, FINE_ROWS, Rows, find_warm_up, judge
+from regensim.diagnosis.stopping import LEAST_GROWTH
 from regensim.errors import InputError
 from regensim.estimators.estimate import Estimate
 from regensim.estimators.precision import Precision
 
 _FEWEST_TO_STOP = 2000
-_GROWTH_BETWEEN_CHECKS = 1.1
-_EARLIER_SHARES = (0.5, 0.75)
 _parse_precision = lru_cache(maxsize=16)(Precision.parse)
 
 
@@ -81,24 +80,20 @@ class Accumulator:
             present = present[len(taken) :]
 
     def estimate(self) -> Estimate:
-        """The mean so far. It has no interval, and says why, while the run is too short or unsettled.
-
-        A run tends to be stopped just when its variance is luckily small. So the interval rests on the
-        largest of the variances seen in the first half, the first three quarters and the whole of the run.
-        """
-        return self._cautious_estimate()[0]
+        """The mean so far. It has no interval, and says why, while the run is too short or unsettled."""
+        return self._judged()[0]
 
     def precise_enough(self, precision: str | float) -> bool:
         """Whether the half-width is within "2%" of the mean, or within a plain number in its own units.
 
-        The answer is never yes before 2,000 observations, or before the first half of the run would have
-        had an interval of its own. It is cheap to ask after every observation, as it is worked out again
-        only when the run has grown by a tenth.
+        The answer is never yes before 2,000 observations, nor before the interval can be believed, by the
+        rule that stops a model's run. It is cheap to ask after every observation, as it is worked out
+        again only when the run has grown by a third or so.
         """
         if self._count >= self._next_check:
-            self._next_check = math.ceil(self._count * _GROWTH_BETWEEN_CHECKS)
-            estimate, settled = self._cautious_estimate()
-            self._checked = estimate if settled else self._blank
+            self._next_check = self._count + math.ceil(self._count * (LEAST_GROWTH - 1))
+            estimate, believed = self._judged()
+            self._checked = estimate if believed else self._blank
         return self._checked.half_width <= _parse_precision(precision).half_width(self._checked.estimate)
 
     def __repr__(self) -> str:
@@ -135,7 +130,9 @@ class Accumulator:
         lengths[-1:] += self._length
         return Rows(sums, lengths, np.empty((0, len(sums))))
 
-    def _estimate(self, rows: Rows, count: int) -> Estimate:
+    def _judged(self) -> tuple[Estimate, bool]:
+        """The estimate, and whether the run is long enough to stop on it."""
+        rows, count = self._rows(), self._count
         cut = find_warm_up(rows) if count >= FEWEST_OBSERVATIONS and rows.lengths.any() else 0
         notes = [
             f"warm-up: cut the first {cut * self._row_size:,} observations" if cut else "warm-up: none found"
@@ -145,20 +142,6 @@ class Accumulator:
         observations = count + self._missing + bool(self._timed)
         blank = replace(self._blank, observations=observations, notes=tuple(notes))
         if refusal := judge(rows, cut, count):
-            return refused(blank, refusal, rows[cut:].mean)
-        return interval(rows[cut:], "batch_means", blank.confidence).fill(blank)
-
-    def _cautious_estimate(self) -> tuple[Estimate, bool]:
-        """The estimate, and whether the earlier parts of the run pass its checks too."""
-        rows = self._rows()
-        whole = self._estimate(rows, self._count)
-        if not whole.trusted:
-            return whole, False
-        parts = {
-            share: self._estimate(rows[: round(len(rows) * share)], round(self._count * share))
-            for share in _EARLIER_SHARES
-        }
-        widths = [part.half_width * math.sqrt(share) for share, part in parts.items() if part.trusted]
-        half_width = max([whole.half_width, *widths])
-        widened = Interval(whole.estimate, whole.std_error * half_width / whole.half_width, half_width)
-        return widened.fill(whole), len(widths) == len(parts)
+            return refused(blank, refusal, rows[cut:].mean), False
+        found = interval(rows[cut:], "batch_means", blank.confidence)
+        return found.fill(blank), found.status.growth <= 1

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from regensim.diagnosis.readings import Reading
-from regensim.diagnosis.spread import measure_spread
+from regensim.diagnosis.spread import ROUNDING, measure_spread
 from regensim.estimators.estimate import round_to_width
 from regensim.models.measures import Measure
 
@@ -15,11 +17,16 @@ def difference(variant: Reading, baseline: Reading, confidence: float, *, cautio
     Two variants do not regenerate together, so their rows are batched whatever the method.
     """
     shares, crude = variant.shares - baseline.shares, variant.crude_shares - baseline.crude_shares
-    spread = measure_spread(shares, crude, independent=False, cautious=cautious)
-    spread = spread._replace(
-        crude_std_error=math.hypot(variant.spread.crude_std_error, baseline.spread.crude_std_error)
-    )
     value, slack = variant.value - baseline.value, variant.slack + baseline.slack
+    if np.abs(crude).sum() <= ROUNDING * np.abs(baseline.crude_shares).sum():
+        # The two took the same path, and what rounding leaves between them has no skewness to test.
+        shares = crude = np.zeros_like(crude)
+        value = value if abs(value) > slack else 0.0
+    spread = measure_spread(shares, crude, independent=False, cautious=cautious)._replace(
+        crude_std_error=math.hypot(variant.spread.crude_std_error, baseline.spread.crude_std_error),
+        dominated=variant.spread.dominated or baseline.spread.dominated,
+        least_skewness=max(variant.spread.least_skewness, baseline.spread.least_skewness),
+    )
     width = spread.half_width(confidence) + slack
     used, dead_end = max(variant.controls_used, baseline.controls_used), variant.dead_end or baseline.dead_end
     return Reading(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from regensim.diagnosis.readings import Reading
-from regensim.diagnosis.stopping import Status
+from regensim.diagnosis.verdicts import Need, Status
 from regensim.estimators.estimate import Estimate
 from regensim.procedures.comparison import coupling_gain, difference, verdict
 from regensim.procedures.request import Request
@@ -13,6 +13,7 @@ from regensim.procedures.variant import Variant
 
 _FAR_FROM_EXACT = 3.0
 """In half-widths, each taken as two standard errors at least."""
+_EXCESS_TO_NOTE, _LONG_RUN = 3.0, 2**18
 
 Readings = Mapping[str, Sequence[Reading]]
 
@@ -27,7 +28,7 @@ class Finding:
     spent: int
     exact: float
     caution: str
-    skewness: float
+    need: Need
     coupling_gain: float = math.nan
 
     def estimate(self, status: Status, method: str, confidence: float, notes: tuple[str, ...]) -> Estimate:
@@ -64,7 +65,7 @@ def gather_findings(
             readings[name],
             variant.exact,
             variant.cautions,
-            variant.skewness,
+            variant.needs,
             strict=True,
         )
         own[name] = [
@@ -75,9 +76,9 @@ def gather_findings(
                 count,
                 exact,
                 caution,
-                skewness,
+                need,
             )
-            for measure, reading, exact, caution, skewness in parts
+            for measure, reading, exact, caution, need in parts
         ]
     baseline, *others = variants
     differences = [
@@ -97,7 +98,7 @@ def _difference(name: str, own: Finding, base: Finding, confidence: float, cauti
         own.spent + base.spent,
         own.exact - base.exact,
         own.caution or base.caution,
-        max(own.skewness, base.skewness),
+        max(own.need, base.need),
         coupling_gain(own.reading, base.reading, gap),
     )
 
@@ -121,6 +122,19 @@ def gain_notes(variants: Mapping[str, Variant], findings: Sequence[Finding], req
     if gains := ", ".join(f"{each.coupling_gain:.3g}x for {each.name}" for each in coupled):
         notes.append(f"Common random numbers gained over independent runs: {gains}.")
     return notes
+
+
+def length_notes(findings: Sequence[Finding], request: Request, spent: int, reason: str) -> list[str]:
+    """Why a long run took several times the observations that its precision alone would have."""
+    if (precision := request.target) is None or spent < _LONG_RUN:
+        return []
+    if any(
+        not each.reading.half_width * _EXCESS_TO_NOTE**0.5 <= precision.half_width(each.scale)
+        for each in findings
+    ):
+        return []
+    reason = reason or "its last round was sized from an earlier, less certain interval"
+    return [f"The run is longer than a precision of {precision} alone needs, because {reason}."]
 
 
 def verdicts(variants: Mapping[str, Variant], readings: Readings, confidence: float) -> tuple[str, ...]:

@@ -1,12 +1,12 @@
-"""Dangers that a model's description shows and a run may not: heavy tails, rare long services, deadlock."""
+"""Dangers that a model's description shows and a run may not: heavy tails and deadlock."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import compress
 
 from regensim.exact.graphs import Graph
 from regensim.exact.tails import heavy_tailed_station
-from regensim.exact.traffic import Flow, Traffic
+from regensim.exact.traffic import Traffic
 from regensim.models.chain import Chain
 from regensim.models.kinds import Model
 from regensim.models.measures import Measure
@@ -42,26 +42,6 @@ def cautions(model: Model, traffic: Traffic | None, measures: Sequence[Measure])
         and f"the service time{at_station(model, name)} has no fourth moment, so the interval is unreliable"
         for name in names
     ]
-
-
-def service_skewness(model: Model, traffic: Traffic | None, measures: Sequence[Measure]) -> list[float]:
-    """The skewness that one observation lends to the total work; n observations have 1 / sqrt(n) of it.
-
-    It warns of rare, long services before a run has met any. Where nobody queues behind them, they can
-    move a mean but not a quantile or a probability.
-    """
-    if isinstance(model, Chain) or traffic is None:
-        return [0.0] * len(measures)
-    network = as_network(model)
-    queues = [math.isfinite(network.stations[name].servers) for name in traffic.stations]
-    of_all, of_queues = _skewness(traffic.flows), _skewness(compress(traffic.flows, queues))
-    return [of_all if measure.statistic == "mean" else of_queues for measure in measures]
-
-
-def _skewness(stations: Iterable[Sequence[Flow]]) -> float:
-    flows = [flow for station in stations for flow in station]
-    count, second, third = (sum(flow.rate * flow.service.moment(k) for flow in flows) for k in (0, 2, 3))
-    return third * math.sqrt(count / second) / second if 0 < third < math.inf else 0.0
 
 
 def at_station(model: Model, name: str) -> str:

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from regensim.diagnosis.verdicts import FEWEST_CYCLES
 from regensim.errors import NoAnswerError
 from regensim.procedures.collect import ChosenMethod
 from regensim.procedures.pilot import Pilot
 from regensim.procedures.request import Request
 from regensim.procedures.simulators.base import Simulator
 
-FEWEST_CYCLES = 30
-_FREQUENT_CYCLES = 100
-_WARM_UP_MEMORIES = 6
+_FREQUENT_CYCLES = 50
+"""In the later half of the pilot. With fewer, a run would be spent on waiting for its last cycles to end."""
+_MOST_WARM_UP = 3
+"""A warm-up takes at most one part in this many of the budget. A run that needs more is warned of."""
 
 
 class Choice(NamedTuple):
@@ -25,21 +27,31 @@ def choose_method(simulators: Sequence[Simulator], pilots: Sequence[Pilot], requ
     memory = max(pilot.memory for pilot in pilots)
     simulator, pilot = min(zip(simulators, pilots, strict=True), key=lambda pair: pair[1].cycles)
     times = "once" if pilot.cycles == 1 else f"{pilot.cycles:,} times"
-    seen = f"{simulator.regeneration} came {times} in a pilot of {pilot.spent:,} observations"
+    seen = f"{simulator.regeneration} came {times} late in a pilot of {pilot.spent:,} observations"
     regenerates = all(each.regeneration for each in simulators)
-    if request.method == "regenerative" and pilot.cycles < FEWEST_CYCLES and pilot.spent > 2**16:
+    if request.method == "regenerative" and 2 * pilot.cycles < FEWEST_CYCLES and pilot.spent > 2**16:
         raise NoAnswerError(f"regenerations are too rare: {seen}; use method: auto")
-    # Where the budget cut the pilot short, cycles are the only way to do without a known warm-up.
-    enough = _FREQUENT_CYCLES if pilot.settled else min(_FREQUENT_CYCLES, max(pilot.spent // 1000, 3))
     if request.method == "regenerative" or (
-        request.method == "auto" and regenerates and pilot.cycles >= enough
+        request.method == "auto" and regenerates and pilot.cycles >= _FREQUENT_CYCLES
     ):
-        memory = max(memory, pilot.spent // max(pilot.cycles, 1))
+        memory = max(memory, pilot.spent // max(2 * pilot.cycles, 1))
         return Choice("regenerative", memory, 0, f"Regenerative method: {seen}, so no warm-up is needed.")
-    warm_up = _WARM_UP_MEMORIES * memory
-    how = f"the first {warm_up:,} observations of each run are dropped as warm-up"
-    if request.method == "replications":
-        return Choice("replications", memory, warm_up, f"Independent replications, as asked; {how}.")
-    why = f"since {seen}" if regenerates else "since the model has no point at which it starts afresh"
-    why = "as asked" if request.method == "batch_means" else why
-    return Choice("batch_means", memory, warm_up, f"Batch means, {why}; {how}.")
+    if request.method != "auto":
+        return with_warm_up(pilots, request, "as asked")
+    why = seen if regenerates else "the model has no point at which it starts afresh"
+    return with_warm_up(pilots, request, f"since {why}")
+
+
+def with_warm_up(pilots: Sequence[Pilot], request: Request, why: str) -> Choice:
+    """Replications if they were asked for, or else batch means."""
+    replicated = request.method == "replications"
+    # What a warm-up leaves is the same in every replication, and adds up while their noise averages out.
+    warm_up = max(pilot.warm_up for pilot in pilots) * (3 if replicated else 2) // 2
+    warm_up = min(warm_up, request.budget // _MOST_WARM_UP)
+    return Choice(
+        "replications" if replicated else "batch_means",
+        max(pilot.memory for pilot in pilots),
+        warm_up,
+        f"{'Independent replications' if replicated else 'Batch means'}, {why}; the first {warm_up:,} "
+        "observations of each run are dropped as warm-up.",
+    )

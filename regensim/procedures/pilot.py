@@ -3,25 +3,27 @@
 Nothing it observes enters an estimate, so what it decides cannot bias one.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from regensim.basics.arrays import Floats
+from regensim.diagnosis.settling import Rows, find_warm_up
 from regensim.diagnosis.spread import error_shares
-from regensim.estimators.batches import regroup, serial_correlation
+from regensim.estimators.batches import FORGOTTEN, regroup, rows_to_forget, serial_correlation
 from regensim.estimators.quantiles import Grid, distribution_function
-from regensim.estimators.row_table import ARRIVALS, CYCLES
+from regensim.estimators.row_table import ARRIVALS, CYCLES, STATE_SERIES
 from regensim.models.measures import PER_CUSTOMER
 from regensim.procedures.collect import Collector
+from regensim.procedures.foresight import Foresight
 from regensim.procedures.simulators.base import Simulator
 from regensim.variates.streams import Streams
 
 _ROWS = 128
 _FIRST_ROW_SIZE = 128
-_START_UP_ROWS = 3
-_LARGEST_CORRELATION = 0.25
+_WARM_UP_MEMORIES = 6
+_SHARE_OF_NEED = 1 / 8
+"""Of what a quantile needs. That shows the pilot a handful of values beyond it, to place its grid by."""
 _PATIENCE_FOR_CYCLES = 2**24
 
 
@@ -29,23 +31,30 @@ _PATIENCE_FOR_CYCLES = 2**24
 class Pilot:
     """`memory` is a number of observations whose sums are nearly uncorrelated with the next ones'.
 
-    If the pilot ran out of observations first, it has not `settled` and `memory` is a guess.
-    `cautious` says that some of the model's rules seldom came into play.
+    If the pilot ran out of observations first, `memory` and `warm_up` are guesses.
+    `cycles` are those of its later half: a model may empty often as it starts, and then never again.
+    `pace` is the observations per arrival. `cautious` says that some rules seldom came into play.
     """
 
     spent: int
     cycles: int
-    arrivals: int
+    pace: float
     memory: int
-    settled: bool
+    warm_up: int
     cautious: bool
     grids: dict[int, Grid]
 
 
-def run_pilot(simulator: Simulator, streams: Streams, budget: int, *, cycles_needed: int = 0) -> Pilot:
-    """Double the run until its rows pass for uncorrelated. A trend, or a long start-up, keeps it going."""
-    path, rows = simulator.open(streams), min(_ROWS, budget)
-    size = min(_FIRST_ROW_SIZE, budget // rows)
+def run_pilot(
+    simulator: Simulator, streams: Streams, budget: int, foresight: Foresight, *, cycles_needed: int = 0
+) -> Pilot:
+    """Pass the foreseen warm-up, then double the run until its rows pass for uncorrelated."""
+    path, skipped = simulator.open(streams), min(foresight.warm_up, budget // 2)
+    Collector(simulator, 0, {}).run(path, skipped, discard=True)
+    rows = min(_ROWS, budget - skipped)
+    size = min(_FIRST_ROW_SIZE, (budget - skipped) // rows)
+    needs = zip(simulator.measures, foresight.needs, strict=True)
+    least = _SHARE_OF_NEED * max((n.observations for m, n in needs if m.statistic == "quantile"), default=0)
     held: dict[str, Floats] = {}
     memory = 0
     while True:
@@ -56,21 +65,36 @@ def run_pilot(simulator: Simulator, streams: Streams, budget: int, *, cycles_nee
         path.check()
         for name, values in collector.result().items():
             held[name] = np.hstack([regroup(held[name], rows // 2), values]) if name in held else values
-        _, shares = error_shares(held["sums"][:, _START_UP_ROWS:], held["lengths"][:, _START_UP_ROWS:])
-        correlation = float(serial_correlation(shares).max())
-        settled = correlation < _LARGEST_CORRELATION
+        start_up, correlation = _start_up_and_correlation(held["sums"], held["lengths"])
+        settled = correlation < FORGOTTEN and start_up < rows // 4
         memory = (memory or size) if settled else 0
-        cycles, arrivals = (int(held["counts"][column].sum()) for column in (CYCLES, ARRIVALS))
-        wants_cycles = cycles < cycles_needed and path.observations < _PATIENCE_FOR_CYCLES
-        if (settled and not wants_cycles) or 2 * path.observations > budget:
+        cycles = int(held["counts"][CYCLES, rows // 2 :].sum())
+        wants_cycles = 2 * cycles < cycles_needed and path.observations < _PATIENCE_FOR_CYCLES
+        enough = settled and not wants_cycles and path.observations >= least
+        if enough or path.observations + rows * size > budget:
             break
         size *= 2
-    if not settled:  # Suppose that the correlation dies away geometrically.
-        memory = round(
-            size * min(math.log(_LARGEST_CORRELATION) / math.log(min(correlation, 0.99)), rows / 6)
-        )
-    cautious = simulator.hides_regimes(collector.rows_seen)
-    return Pilot(path.observations, cycles, arrivals, memory, settled, cautious, _grids(simulator, collector))
+    memory = memory or round(size * np.clip(rows_to_forget(correlation), 1, max(rows / 6, 1)))
+    arrivals = held["counts"][ARRIVALS].sum()
+    return Pilot(
+        path.observations,
+        cycles if skipped == foresight.warm_up else 0,
+        float((path.observations - skipped) / arrivals) if arrivals else 0.0,
+        max(memory, foresight.memory),
+        max(_WARM_UP_MEMORIES * memory, foresight.warm_up + 2 * start_up * size),
+        simulator.hides_regimes(collector.rows_seen),
+        _grids(simulator, collector),
+    )
+
+
+def _start_up_and_correlation(sums: Floats, lengths: Floats) -> tuple[int, float]:
+    """The rows that the state took to settle, and the most correlation that any series shows after them."""
+    states = zip(sums[STATE_SERIES], lengths[STATE_SERIES], strict=True)
+    cuts = [
+        find_warm_up(Rows(top, bottom, np.empty((0, len(top))))) for top, bottom in states if bottom.any()
+    ]
+    kept = slice(min(start_up := max(cuts, default=0), sums.shape[1] // 4), None)
+    return start_up, float(serial_correlation(error_shares(sums[:, kept], lengths[:, kept])[1]).max())
 
 
 def _grids(simulator: Simulator, collector: Collector) -> dict[int, Grid]:

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from regensim.basics.jobs import Job, JobMapper
 from regensim.diagnosis.readings import Reader, Reading
-from regensim.diagnosis.spread import FEWEST_BATCHES, ROWS_PER_BATCH
+from regensim.diagnosis.spread import FEWEST_BATCHES
+from regensim.diagnosis.verdicts import MEMORIES_PER_RUN
 from regensim.estimators.row_table import RowTable
 from regensim.procedures.collect import Plan, simulate
 from regensim.procedures.method import Choice
-from regensim.procedures.pilot import Pilot
 from regensim.procedures.request import Request
-from regensim.procedures.simulators.base import Simulator
+from regensim.procedures.variant import Variant
 from regensim.variates.streams import Coupling
 
 _SHORTEST_RUN = 2**16
@@ -27,6 +27,7 @@ _WARM_UPS_PER_JOB, _WARM_UPS_PER_REPLICATION = 32, 8
 _FEWEST_ROWS, _ROWS_PER_CONTROL, _MOST_ROWS = 512, 24, 3072
 """Bounds on a full table. Just after a merge it holds half as many."""
 _LEAST_BANDWIDTH = 96
+_MEMORIES_TO_END_A_CYCLE = 100
 
 
 class Round(NamedTuple):
@@ -39,48 +40,68 @@ class Round(NamedTuple):
 
 
 class Rounds:
+    """The rows of several models. A caller says how many more to `run`, and may `read` them at any time."""
+
     def __init__(
-        self,
-        simulators: Sequence[Simulator],
-        pilots: Sequence[Pilot],
-        choice: Choice,
-        request: Request,
-        coupling: Coupling,
+        self, variants: Sequence[Variant], choice: Choice, request: Request, coupling: Coupling
     ) -> None:
-        self._choice, self._request = choice, request
-        paces = [pilot.spent / max(pilot.arrivals, 1) for pilot in pilots]
-        if not all(pilot.arrivals for pilot in pilots):
-            paces = [1.0] * len(pilots)
+        self._variants, self._request, self._coupling = variants, request, coupling
+        self._controls = max(max(each.simulator.tiers, default=0) for each in variants)
+        self._jobs_done = 0
+        self._begin(choice, [each.simulator.spent + each.pilot.spent for each in variants])
+
+    def restart(self, choice: Choice) -> None:
+        """Drop the rows, and go on by another method with fresh random numbers and what is left to spend."""
+        self._begin(choice, self.spent)
+
+    def _begin(self, choice: Choice, spent: Sequence[int]) -> None:
+        self.choice = choice
+        paces = [each.pilot.pace for each in self._variants]
+        stretches = [_stretch(pace / max(paces)) if all(paces) else 1.0 for pace in paces]
         self.plans = [
             Plan(
-                simulator,
+                each.simulator,
                 choice.method,
                 choice.warm_up,
-                pilot.grids,
-                pilot.cautious,
-                coupling,
-                _stretch(pace / max(paces)),
+                each.pilot.grids,
+                each.pilot.cautious,
+                self._coupling,
+                stretch,
             )
-            for simulator, pilot, pace in zip(simulators, pilots, paces, strict=True)
+            for each, stretch in zip(self._variants, stretches, strict=True)
         ]
-        self._controls = max(max(simulator.tiers, default=0) for simulator in simulators)
         most_rows = min(max(_ROWS_PER_CONTROL * self._controls, _FEWEST_ROWS), _MOST_ROWS)
-        self._tables = [RowTable(most_rows) for _ in simulators]
-        for table, simulator, pilot in zip(self._tables, simulators, pilots, strict=True):
-            table.spent = simulator.spent + pilot.spent
+        self._tables = [RowTable(most_rows) for _ in spent]
+        for table, count in zip(self._tables, spent, strict=True):
+            table.spent = count
         self.length = 0
         """Observations in the rows so far, for the model with the most."""
-        self._jobs_done = 0
 
     @property
     def spent(self) -> list[int]:
         return [table.spent for table in self._tables]
 
     @property
+    def cut_off(self) -> bool:
+        """Whether some cycle outlasted all the room that it was given, so that the rows are not all whole."""
+        return any(table.cut_off for table in self._tables)
+
+    @property
     def first_length(self) -> int:
+        """The least that could be believed, so that no look is wasted on a run known to be too short."""
+        budget = self._request.budget
         if self._request.target is None:
-            return self._request.budget
-        return max(FEWEST_BATCHES * ROWS_PER_BATCH * self._choice.memory, _SHORTEST_RUN)
+            return budget
+        needs = (need for each in self._variants for need in each.needs if not need.is_hopeless(budget))
+        rows = FEWEST_BATCHES * self._replication_length if self.choice.method == "replications" else 0
+        foreseen = math.ceil(max((need.observations for need in needs), default=0))
+        return max(MEMORIES_PER_RUN * self.choice.memory, foreseen, rows, _SHORTEST_RUN)
+
+    @property
+    def _replication_length(self) -> int:
+        """Each has its own warm-up, so they are as long as still leaves enough of them."""
+        longest = max(self._request.budget // (4 * FEWEST_BATCHES), 1)
+        return _power_of_two(min(max(_WARM_UPS_PER_REPLICATION * self.choice.warm_up, 2**13), longest))
 
     def run(self, wanted: int, seed: int, mapper: JobMapper, key: str) -> bool:
         """Add about `wanted` observations to every model's rows. Returns False if the budget allows none."""
@@ -102,47 +123,52 @@ class Rounds:
 
     def read(self) -> list[list[Reading]]:
         """Each model's readings."""
-        memory, bandwidth = self._choice.memory, None
-        if self._choice.method == "batch_means":
+        memory, bandwidth = self.choice.memory, None
+        if self.choice.method == "batch_means":
             # Slower components show more of a control's effect, but many controls need many components.
             memories = self.length // memory
             bandwidth = max(memories // 8, min(memories // 2, 5 * self._controls // 2), _LEAST_BANDWIDTH)
-        confidence, pairs = self._request.confidence, zip(self.plans, self._tables, strict=True)
-        return [Reader(table, plan.design(memory, bandwidth), confidence).read() for plan, table in pairs]
+        return [
+            Reader(table, plan.design(memory, bandwidth, variant.needs), self._request.confidence).read()
+            for variant, plan, table in zip(self._variants, self.plans, self._tables, strict=True)
+        ]
 
     def _lay_out(self, wanted: int) -> Round | None:
-        """None if what is left of the budget would add too little to be worth a warm-up."""
-        left, warm_up = self._request.budget - max(self.spent), self._choice.warm_up
-        if self._jobs_done and left < max(self.length // 100, 2 * warm_up, 1):
+        """None if what is left of the budget is too little to be worth a warm-up, or to end a cycle in."""
+        left, warm_up = self._request.budget - max(self.spent), self.choice.warm_up
+        room = (
+            4 * _MEMORIES_TO_END_A_CYCLE * self.choice.memory if self.choice.method == "regenerative" else 1
+        )
+        if self.length and left < max(self.length // 100, 2 * warm_up, room):
             return None
         jobs, length = self._split(min(wanted, left))
         row_size = min(self._tables[0].row_size_after(jobs * length), _power_of_two(length))
         wish = Round(jobs, length, row_size, limit=left // jobs)
-        return self._of_replications(wish) if self._choice.method == "replications" else self._of_paths(wish)
+        return self._of_replications(wish) if self.choice.method == "replications" else self._of_paths(wish)
 
     def _split(self, observations: int) -> tuple[int, int]:
         """The jobs and their length: enough to share among workers, each long enough to repay its start."""
-        shortest = max(_SHORTEST_JOB, _WARM_UPS_PER_JOB * max(self._choice.warm_up, self._choice.memory))
+        shortest = max(_SHORTEST_JOB, _WARM_UPS_PER_JOB * max(self.choice.warm_up, self.choice.memory))
         length = max(min(observations // _JOBS_PER_ROUND, _LONGEST_JOB), shortest)
         jobs = min(max(observations // length // 2 * 2, 1), _MOST_JOBS_PER_ROUND)  # Even, for two cores.
         return jobs, min(math.ceil(observations / jobs), 2 * length)
 
     def _of_replications(self, wish: Round) -> Round | None:
-        """Each row has its own warm-up, so rows are as long as still leaves enough of them."""
-        warm_up, longest = self._choice.warm_up, max(self._request.budget // (4 * FEWEST_BATCHES), 1)
-        worthwhile = min(max(_WARM_UPS_PER_REPLICATION * warm_up, 2**13), longest)
-        row_size = max(wish.row_size, _power_of_two(worthwhile))
+        warm_up, row_size = self.choice.warm_up, max(wish.row_size, self._replication_length)
         rows = min(math.ceil(wish.length / row_size), wish.limit // (row_size + warm_up))
-        if not rows and self._jobs_done:
+        if not rows and self.length:
             return None
         return wish._replace(length=max(rows, 1) * row_size, row_size=row_size)
 
     def _of_paths(self, wish: Round) -> Round:
         """Whole rows, with room to finish their last cycles: past a fixed length, but never past a cap."""
-        memory, whole_rows = self._choice.memory, math.ceil(wish.length / wish.row_size) * wish.row_size
-        length = min(whole_rows, wish.limit - self._choice.warm_up)
-        overrun = 0 if self._request.target else max(length, 100 * memory)
-        return wish._replace(length=length, limit=min(wish.limit + overrun, 4 * length + 1000 * memory))
+        memory, whole_rows = self.choice.memory, math.ceil(wish.length / wish.row_size) * wish.row_size
+        regenerative, capped = self.choice.method == "regenerative", self._request.target is not None
+        room = min(_MEMORIES_TO_END_A_CYCLE * memory, wish.limit // 4) if regenerative and capped else 0
+        length = min(whole_rows, wish.limit - self.choice.warm_up - room)
+        overrun = 0 if capped else max(length, _MEMORIES_TO_END_A_CYCLE * memory)
+        most = self.choice.warm_up + 4 * length + 10 * _MEMORIES_TO_END_A_CYCLE * memory
+        return wish._replace(length=length, limit=min(wish.limit + overrun, most))
 
 
 def _power_of_two(at_most: int) -> int:

@@ -5,18 +5,21 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from regensim.basics.jobs import JobMapper, run_in_order
-from regensim.diagnosis.stopping import assess, observations_to_add
+from regensim.diagnosis.stopping import Progress, assess, observations_to_add
+from regensim.diagnosis.verdicts import Status, combine
 from regensim.errors import InputError, NoAnswerError, UnstableModelError
 from regensim.estimators.estimate import Estimate
 from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
-from regensim.procedures.findings import gain_notes, gather_findings, verdicts
-from regensim.procedures.method import choose_method
+from regensim.procedures.findings import gain_notes, gather_findings, length_notes, verdicts
+from regensim.procedures.method import choose_method, with_warm_up
 from regensim.procedures.request import Outcome, Request
 from regensim.procedures.rounds import Rounds
 from regensim.procedures.trace import trace
 from regensim.procedures.variant import Variant, prepare
 from regensim.variates.streams import Coupling
+
+_CUT_OFF = "too short, or no steady state: the last cycle did not end; run longer, or use batch_means"
 
 
 def estimate_model(
@@ -39,24 +42,34 @@ def compare_models(
 ) -> Outcome:
     """Run the variants on common random numbers. The first is the baseline of the differences.
 
-    Another variant that is unstable, or fails in its pilot, is reported in its rows.
+    A variant that is unstable, or fails in its pilot, is reported in its rows, and the baseline is the first
+    of the others. If there is no other, the first one's error is raised.
     """
     if len(variants) < 2:
         raise InputError("a comparison needs two or more variants")
     baseline = next(iter(variants))
     names = [measure.name for measure in parse_measures(request.measures, variants[baseline])]
     request = replace(request, measures=names)
-    prepared, failed = {}, []
+    prepared, errors = {}, {}
     for name, model in variants.items():
         try:
             prepared[name] = prepare(model, request, seed, "common")
         except (UnstableModelError, NoAnswerError) as error:
-            if name == baseline:
-                raise
-            blank = Estimate(measure="", confidence=request.confidence, warning=str(error), trusted=False)
-            failed += [replace(blank, measure=f"{name}:{measure}") for measure in names]
+            errors[name] = error
+    if not prepared:
+        raise errors[baseline]
     outcome = _run(prepared, request, seed, "common", mapper, key)
-    return replace(outcome, estimates=(*outcome.estimates, *failed))
+    failed = (
+        Estimate(
+            measure=f"{name}:{measure}", confidence=request.confidence, warning=str(error), trusted=False
+        )
+        for name, error in errors.items()
+        for measure in names
+    )
+    notes = outcome.notes
+    if baseline in errors and len(prepared) > 1:
+        notes += (f"The baseline {baseline} has no answer, so differences are from {next(iter(prepared))}.",)
+    return replace(outcome, estimates=(*outcome.estimates, *failed), notes=notes)
 
 
 def _run(
@@ -64,23 +77,38 @@ def _run(
 ) -> Outcome:
     simulators = [variant.simulator for variant in variants.values()]
     pilots = [variant.pilot for variant in variants.values()]
-    choice = choose_method(simulators, pilots, request)
-    rounds = Rounds(simulators, pilots, choice, request, coupling)
-    wanted = rounds.first_length
+    rounds = Rounds(list(variants.values()), choose_method(simulators, pilots, request), request, coupling)
+    wanted, reason = rounds.first_length, _first_reason(variants, rounds)
     while wanted and rounds.run(wanted, seed, mapper, key):
+        if rounds.cut_off and request.method == "auto" and 2 * max(rounds.spent) < request.budget:
+            rounds.restart(with_warm_up(pilots, request, "since a cycle did not end"))
+            wanted = max(wanted, rounds.first_length)
+            continue
         readings = dict(zip(variants, rounds.read(), strict=True))
         findings = gather_findings(variants, readings, rounds.spent, request.confidence)
-        spent, root = max(rounds.spent), math.sqrt(rounds.length)
-        statuses = [
-            assess(each.reading, request, spent, each.scale, each.skewness / root) for each in findings
-        ]
-        growth = max(status.growth for status in statuses) if request.target else math.inf
-        wanted = observations_to_add(rounds.length, growth)
-    hazards = dict.fromkeys(variant.note for variant in variants.values() if variant.note)
-    notes = (choice.reason, *gain_notes(variants, findings, request), *hazards)
+        progress = Progress(rounds.length, max(rounds.spent), request.budget, request.target)
+        statuses = [assess(each.reading, each.scale, each.need, progress) for each in findings]
+        if rounds.cut_off:
+            statuses = [combine(Status(0.0, _CUT_OFF, False), status) for status in statuses]
+            break
+        slowest = combine(*statuses)
+        wanted = observations_to_add(rounds.length, slowest.growth if request.target else math.inf)
+        reason = slowest.reason if wanted else reason
+    notes = (
+        rounds.choice.reason,
+        *length_notes(findings, request, max(rounds.spent), reason),
+        *gain_notes(variants, findings, request),
+        *dict.fromkeys(variant.note for variant in variants.values() if variant.note),
+    )
     estimates = tuple(
-        finding.estimate(status, choice.method, request.confidence, notes)
+        finding.estimate(status, rounds.choice.method, request.confidence, notes)
         for finding, status in zip(findings, statuses, strict=True)
     )
     points = tuple(point for each in findings for point in trace(each.name, each.reading, each.spent))
     return Outcome(estimates, notes, verdicts(variants, readings, request.confidence), points)
+
+
+def _first_reason(variants: Mapping[str, Variant], rounds: Rounds) -> str:
+    need = max(need for variant in variants.values() for need in variant.needs)
+    remembers = f"the model takes about {rounds.choice.memory:,} observations to forget its state"
+    return need.reason if need.observations + 1 > rounds.first_length else remembers

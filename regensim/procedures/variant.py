@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from regensim.diagnosis.verdicts import FEWEST_CYCLES, Need
 from regensim.exact.traffic import traffic_of
 from regensim.exact.values import exact_values
 from regensim.models.chain import Chain
@@ -10,8 +11,8 @@ from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
 from regensim.models.network import as_network
 from regensim.procedures.admission import check_model
-from regensim.procedures.hazards import cautions, deadlock_note, service_skewness
-from regensim.procedures.method import FEWEST_CYCLES
+from regensim.procedures.foresight import Foresight, foresee_chain, foresee_network
+from regensim.procedures.hazards import cautions, deadlock_note
 from regensim.procedures.pilot import Pilot, run_pilot
 from regensim.procedures.request import Request
 from regensim.procedures.simulators.base import Simulator
@@ -29,7 +30,7 @@ class Variant:
     pilot: Pilot
     exact: list[float]
     cautions: list[str]
-    skewness: list[float]
+    needs: list[Need]
     note: str
 
 
@@ -40,13 +41,25 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
     cycles_needed = FEWEST_CYCLES if request.method == "regenerative" else 0
     budget = request.budget // (_PILOT_SHARE_OF_CAP if request.target else _PILOT_SHARE_OF_FIXED_LENGTH)
     streams = Streams(seed, "pilot", coupling=coupling)
-    pilot = run_pilot(simulator.without_controls(), streams, budget, cycles_needed=cycles_needed)
-    traffic = None if isinstance(model, Chain) else traffic_of(as_network(model))
+    if isinstance(model, Chain):
+        traffic, foresight = None, foresee_chain(model, simulator.return_state, measures)
+    else:
+        traffic = traffic_of(as_network(model))
+        foresight = foresee_network(as_network(model), traffic, measures)
+    floors = _affordable(foresight, request)
+    pilot = run_pilot(simulator.without_controls(), streams, budget, floors, cycles_needed=cycles_needed)
     return Variant(
         simulator,
         pilot,
         exact_values(model, measures) if request.consult_theory else [math.nan] * len(measures),
         cautions(model, traffic, measures),
-        service_skewness(model, traffic, measures),
+        foresight.needs,
         deadlock_note(model, traffic),
     )
+
+
+def _affordable(foresight: Foresight, request: Request) -> Foresight:
+    """Where even the cap is far too short, the answer is a warning, and need not take all of the cap."""
+    if request.target and all(need.is_hopeless(request.budget) for need in foresight.needs):
+        return Foresight(0, 0, [Need() for _ in foresight.needs])
+    return foresight

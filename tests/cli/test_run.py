@@ -27,6 +27,7 @@ estimate: {measures: [sojourn], observations: 5e4}
 """
 COLUMNS = (
     "measure,estimate,std_error,lower,upper,confidence,method,observations,variance_reduction,exact,warning"
+    ",trusted"
 )
 
 

@@ -53,16 +53,15 @@ def test_stopping_when_precise_enough_keeps_the_coverage():
     assert stats.binomtest(hits, 200, 0.9).pvalue > 0.001
 
 
-def test_a_quiet_spell_does_not_hide_the_variance_seen_before():
-    rng, accumulator = np.random.default_rng(1), Accumulator()
-    noisy, quiet = rng.normal(size=4096), rng.normal(0, 0.4, 4096)
-    accumulator.extend(noisy[:1999])
-    assert not accumulator.precise_enough(100)
-    accumulator.extend([*noisy[1999:], *quiet])
-    by_first_half = estimate_series(noisy).half_width / 2**0.5
-    assert estimate_series([*noisy, *quiet]).half_width < 0.95 * by_first_half
-    assert not accumulator.precise_enough(0.95 * by_first_half)
-    assert accumulator.precise_enough(2 * by_first_half)
+def test_a_narrow_interval_does_not_stop_a_run_that_is_short_or_rests_on_a_few_stretches():
+    rng, even, spiky = np.random.default_rng(1), Accumulator(), Accumulator()
+    even.extend(rng.normal(size=1999))
+    assert not even.precise_enough(100)
+    even.add(0)
+    assert even.precise_enough(100)
+    spiky.extend(rng.normal(size=8000) + 100 * (np.arange(8000) % 800 == 400))
+    assert spiky.estimate().half_width < 1
+    assert not spiky.precise_enough(100)
 
 
 @pytest.mark.filterwarnings("error")

@@ -36,12 +36,20 @@ def test_equal_variants_are_too_close_to_say_and_the_run_ends():
     )
 
 
-def test_an_unstable_variant_has_its_rows_but_an_unstable_baseline_is_refused():
-    found = estimate_model({**DESIGNS, "swamped": queue(1.2)}, "wait", precision="5%")
-    assert found["two_slow-one_fast:wait"].trusted
-    assert "overloaded" in found["swamped:wait"].warning
-    with pytest.raises(InputError, match="overloaded"):
-        estimate_model({"swamped": queue(1.2), **DESIGNS})
+def test_an_unstable_variant_or_baseline_spares_the_other_rows():
+    for variants in ({**DESIGNS, "swamped": queue(1.2)}, {"swamped": queue(1.2), **DESIGNS}):
+        found = estimate_model(variants, "wait", precision="5%")
+        assert "overloaded" in found["swamped:wait"].warning
+        assert not found.trusted
+        assert found.to_frame().set_index("measure")["trusted"].to_dict() == {
+            "one_fast:wait": True,
+            "two_slow:wait": True,
+            "two_slow-one_fast:wait": True,
+            "swamped:wait": False,
+        }
+    assert "The baseline swamped has no answer, so differences are from one_fast." in found.notes
+    with pytest.raises(InputError, match=r"load is 1\.2"):
+        estimate_model({"swamped": queue(1.2), "worse": queue(1.3)})
 
 
 def test_a_stream_depends_on_its_name_and_not_on_the_others():

@@ -29,10 +29,12 @@ def read_records(path: Path, *, numbers: Collection[str], texts: Collection[str]
 def read_estimates(folder: Path, swept: Sequence[str] = ()) -> list[tuple[tuple[str, ...], Estimate]]:
     """Each estimate after its sweep point."""
     path = folder / "estimates.csv"
-    numbers = [name for name in ESTIMATE_COLUMNS if name not in _TEXTS]
+    numbers = [name for name in ESTIMATE_COLUMNS if name not in (*_TEXTS, "trusted")]
     rows = []
     for record in read_records(path, numbers=numbers, texts=[*swept, *_TEXTS]):
         record["observations"] = int(record["observations"])
+        # The first format has no such column, and its warnings are all that is known.
+        record["trusted"] = record.get("trusted", str(not record["warning"])).lower() == "true"
         fields = {name: record[name] for name in ESTIMATE_COLUMNS}
         rows.append((tuple(record[name] for name in swept), Estimate(**fields)))
     if not rows:

@@ -109,17 +109,16 @@ def _admit(point: Point, case: Case) -> None:
         with _locating(point.document, name):
             measures = parse_measures(case.request.measures, model)
         point.measures += [f"{name}:{measure.name}" if name else measure.name for measure in measures]
+    refusals = []
     for name, model in case.models.items():
         try:
             with _locating(point.document, name):
                 point.loads[name] = check_model(model, case.request)
         except UnstableModelError as refusal:
-            if name == NO_VARIANT:
-                raise
-            if not point.loads:
-                advice = "the first variant is the baseline, so put a stable one first"
-                raise UnstableModelError(f"{refusal}; {advice}") from refusal.__cause__
-            point.unstable_variants.append(str(refusal))
+            refusals.append(refusal)
+    if not point.loads:
+        raise refusals[0]
+    point.unstable_variants = list(map(str, refusals))
     point.guarantees = guarantee_notes({name: case.models[name] for name in point.loads})
 
 

@@ -26,6 +26,9 @@ class Path(Protocol):
     def take_samples(self) -> list[tuple[Floats, Floats]]:
         """Single values and their weights since they were last taken, for each measure that is no mean."""
 
+    def present(self) -> float:
+        """The customers present now, or 0 where the sums follow the state without delay."""
+
     def check(self) -> None:
         """Raise NoAnswerError if the run has gone wrong for good."""
 
@@ -45,6 +48,8 @@ class Simulator(ABC):
     """Nested counts of controls worth trying. Empty if there are none."""
     time_scale = 0.0
     """Times that differ by a tiny part of this differ by rounding alone."""
+    return_state = 0
+    """The index of the state at which a chain starts afresh."""
     spent = 0
     """Observations that setting up has used."""
 

@@ -34,8 +34,8 @@ class ChainSimulator(Simulator):
         )
         walk = self._sampler.path(0, streams.uniforms("steps", self.spent))
         visits = np.bincount(walk, minlength=len(chain.states))
-        self._start = int(np.argmax(visits))
-        self.regeneration = f"a return to state {chain.states[self._start]}"
+        self.return_state = int(np.argmax(visits))
+        self.regeneration = f"a return to state {chain.states[self.return_state]}"
         self._partly_seen = bool(visits.min() < _WELL_SEEN)
         rewards = np.zeros(len(visits)) if chain.reward is None else chain.reward
         self._support, ranks = np.unique(rewards, return_inverse=True)
@@ -52,7 +52,7 @@ class ChainSimulator(Simulator):
 
     def open(self, streams: Streams) -> Path:
         return ChainPath(
-            self._sampler, streams, self._start, self._values, self._sampled, self._chain.holding
+            self._sampler, streams, self.return_state, self._values, self._sampled, self._chain.holding
         )
 
     def hides_regimes(self, rows_seen: Floats) -> bool:
