@@ -101,11 +101,11 @@ def analyze(
     simmer, JMT and OMNeT++ are recognised. A column is named by its header, or by its number from 1.
     """
     from regensim.diagnosis.series_estimates import SeriesRequest
+    from regensim.display.estimate_sheets import Reading
     from regensim.estimators.precision import Precision
     from regensim_cli.console import note, print_json
     from regensim_cli.estimates import show_estimates, show_warnings
     from regensim_experiments.readers.roles import Selection
-    from regensim_experiments.sheets.estimates import Reading
     from regensim_experiments.tasks.analyze import Question, answer, write_results
 
     form = Form(**{field.name: options.pop(field.name) for field in fields(Form)})

@@ -8,8 +8,8 @@ import click
 from rich.console import Console
 from rich.text import Text
 
-from regensim_experiments.sheets.escaping import visible
-from regensim_experiments.sheets.notation import as_ascii, as_unicode
+from regensim.display.escaping import visible
+from regensim.display.notation import as_ascii, as_unicode
 
 
 class _Console(Console):

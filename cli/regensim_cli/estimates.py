@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
+from regensim.display.estimate_sheets import Reading, estimate_sheets
+from regensim.display.headings import point_labels, sweep_headings
 from regensim.estimators.estimate import Estimate
 from regensim_cli.console import text, warn
 from regensim_cli.tables import show_sheet
-from regensim_experiments.sheets.estimates import Reading, estimate_sheets
-from regensim_experiments.sheets.headings import point_labels, sweep_headings
 from regensim_experiments.sheets.listings import loads_sheet
 
 if TYPE_CHECKING:

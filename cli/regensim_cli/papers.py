@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from regensim.display.notation import with_formulas
 from regensim_cli.console import out, text
 from regensim_cli.tables import show_paragraph, show_sheet
 from regensim_experiments.papers.check import Findings
 from regensim_experiments.papers.result import PaperResult
 from regensim_experiments.papers.tally import Tally
 from regensim_experiments.sheets.digits import value_text
-from regensim_experiments.sheets.notation import with_formulas
 from regensim_experiments.sheets.papers import footnote, paper_sheets
 
 

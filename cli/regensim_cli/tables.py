@@ -9,9 +9,9 @@ from rich.cells import cell_len, chop_cells
 from rich.console import Console
 from rich.text import Text
 
+from regensim.display.notation import NO_BREAK
+from regensim.display.sheet import Cell, Heading, Row, Sheet
 from regensim_cli.console import out, spelling, text
-from regensim_experiments.sheets.notation import NO_BREAK
-from regensim_experiments.sheets.sheet import Cell, Heading, Row, Sheet
 
 _GAP = 2
 _HEADING_ROOM = 12

@@ -9,10 +9,10 @@ import pytest
 from rich.cells import cell_len
 from rich.console import Console
 
+from regensim.display.estimate_sheets import Reading, estimate_sheets
 from regensim.estimators.estimate import Estimate
 from regensim_cli.tables import show_sheet
 from regensim_experiments.papers.files import load_paper
-from regensim_experiments.sheets.estimates import Reading, estimate_sheets
 from regensim_experiments.sheets.papers import paper_sheets
 
 PAPERS = sorted(path.parent for path in (Path(__file__).parents[2] / "results").glob("*/tables.json"))

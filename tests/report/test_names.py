@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
+from regensim.display.escaping import escape_latex, one_line
 from regensim_experiments import run_spec
-from regensim_experiments.sheets.escaping import escape_latex, one_line
 from support.papers import queue_spec
 from support.reports import Page, command
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from regensim.display.estimate_charts import estimate_charts
+from regensim.display.estimate_sheets import Reading
+from regensim.display.pictures import MOST_PANELS, render
 from regensim.estimators.estimate import Estimate
-from regensim_experiments.report.estimate_charts import estimate_charts
-from regensim_experiments.report.pictures import MOST_PANELS, render
-from regensim_experiments.sheets.estimates import Reading
 from regensim_experiments.store.csv_files import read_table
 from support.reports import blocks, curves, drawn, svg_words
 

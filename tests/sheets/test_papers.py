@@ -2,13 +2,13 @@
 
 import pytest
 
+from regensim.display.text_tables import markdown_table
 from regensim.errors import InputError
 from regensim_experiments.papers.files import wide_table
 from regensim_experiments.papers.result import Entry, PaperResult, PaperTable
 from regensim_experiments.papers.tally import Tally
 from regensim_experiments.sheets.digits import input_text, value_text
 from regensim_experiments.sheets.papers import paper_sheets
-from regensim_experiments.sheets.text_tables import markdown_table
 from support.papers import run_edited
 
 

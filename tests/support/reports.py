@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 from click.testing import CliRunner
 
+from regensim.display import pictures
 from regensim_cli.main import regensim
-from regensim_experiments.report import pictures
 from regensim_experiments.report.folders import read_results
 
 

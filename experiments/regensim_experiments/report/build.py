@@ -5,10 +5,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from regensim.display.charts import Chart
+from regensim.display.sheet import Sheet
+from regensim.display.text_tables import latex_table, markdown_table
 from regensim.errors import InputError
-from regensim_experiments.report.content import Chart
-from regensim_experiments.sheets.sheet import Sheet
-from regensim_experiments.sheets.text_tables import latex_table, markdown_table
 from regensim_experiments.store.folder import safe_name, writing_to
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def _require_plot_extra() -> None:
 def _saved(
     result: "Result", formats: Collection[str], note: Callable[[str], None]
 ) -> Iterator[tuple[str, bytes]]:
-    from regensim_experiments.report.pictures import render
+    from regensim.display.pictures import render
 
     for block in result.section.blocks:
         for wanted in formats:

@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 from pydantic import BaseModel
 
+from regensim.display.charts import Chart, Panel, grouped, plottable
+from regensim.display.estimate_charts import estimate_charts
+from regensim.display.estimate_sheets import Reading, estimate_sheets, warning_lines
+from regensim.display.plotting import BLUE, INK, Plot
 from regensim.estimators.estimate import Estimate
-from regensim_experiments.report.content import Chart, Panel, Section, grouped
-from regensim_experiments.report.estimate_charts import estimate_charts
-from regensim_experiments.report.plotting import BLUE, INK, Plot
-from regensim_experiments.report.records import Record, column, plottable, read_estimates, read_records
-from regensim_experiments.sheets.estimates import Reading, estimate_sheets, warning_lines
+from regensim_experiments.report.content import Section
+from regensim_experiments.report.records import Record, column, read_estimates, read_records
 from regensim_experiments.store.manifest import Manifest
 
 _QUANTILE = re.compile(r"(p[\d.e-]+)\((.*)\)", re.DOTALL)

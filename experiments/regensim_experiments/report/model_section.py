@@ -7,14 +7,15 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from regensim.display.charts import Chart, Panel, grouped, plottable
+from regensim.display.estimate_charts import estimate_charts
+from regensim.display.estimate_sheets import Reading, estimate_sheets, warning_lines
+from regensim.display.headings import equations, sweep_headings
+from regensim.display.plotting import BLUE, Plot
+from regensim.display.sheet import Sheet
 from regensim.estimators.estimate import Estimate
-from regensim_experiments.report.content import Chart, Panel, Section, grouped
-from regensim_experiments.report.estimate_charts import estimate_charts
-from regensim_experiments.report.plotting import BLUE, Plot
-from regensim_experiments.report.records import Record, column, plottable, read_estimates, read_records
-from regensim_experiments.sheets.estimates import Reading, estimate_sheets, warning_lines
-from regensim_experiments.sheets.headings import equations, sweep_headings
-from regensim_experiments.sheets.sheet import Sheet
+from regensim_experiments.report.content import Section
+from regensim_experiments.report.records import Record, column, read_estimates, read_records
 from regensim_experiments.store.manifest import Manifest
 
 

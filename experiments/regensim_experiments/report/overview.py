@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from regensim.basics.arrays import Floats
+from regensim.display.charts import Chart, Panel
+from regensim.display.plotting import AMBER, BLUE, GREY, PURPLE, RED, WASH, Look, Plot, label
 from regensim_experiments.papers.published import Printed, rounding_allowance
 from regensim_experiments.papers.result import Entry, PaperTable
 from regensim_experiments.papers.tally import outcome
-from regensim_experiments.report.content import Chart, Panel
-from regensim_experiments.report.plotting import AMBER, BLUE, GREY, PURPLE, RED, WASH, Look, Plot, label
 
 _LOOKS = {
     "agrees": (BLUE, "o"),

@@ -9,13 +9,13 @@ import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from regensim.display.charts import Chart
+from regensim.display.escaping import visible
+from regensim.display.notation import as_html, as_unicode
+from regensim.display.pictures import MOST_PANELS, render
+from regensim.display.sheet import Sheet
 from regensim.version import __version__
-from regensim_experiments.report.content import Chart
 from regensim_experiments.report.folders import Result
-from regensim_experiments.report.pictures import MOST_PANELS, render
-from regensim_experiments.sheets.escaping import visible
-from regensim_experiments.sheets.notation import as_html, as_unicode
-from regensim_experiments.sheets.sheet import Sheet
 from regensim_experiments.sheets.wording import Wording
 
 MOST_ROWS = 1000

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from regensim.display.notation import with_formulas
 from regensim_experiments.papers.files import load_paper
 from regensim_experiments.papers.judging import FEWEST_RERUNS
 from regensim_experiments.papers.tally import Tally
 from regensim_experiments.report.content import Section
 from regensim_experiments.report.overview import overview
 from regensim_experiments.report.study_charts import study_charts
-from regensim_experiments.sheets.notation import with_formulas
 from regensim_experiments.sheets.papers import paper_sheets
 from regensim_experiments.sheets.wording import Wording
 from regensim_experiments.store.manifest import Manifest

@@ -4,9 +4,8 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from regensim.basics.arrays import Floats
+from regensim.display.charts import plottable
 from regensim.errors import InputError
 from regensim.estimators.estimate import ESTIMATE_COLUMNS, Estimate
 from regensim_experiments.store.csv_files import read_table
@@ -14,8 +13,6 @@ from regensim_experiments.store.csv_files import read_table
 Record = dict[str, Any]
 
 _TEXTS = ("measure", "method", "warning")
-_LARGEST_PLOTTED = 1e150
-"""Beyond this, working out an axis overflows."""
 
 
 def read_records(path: Path, *, numbers: Collection[str], texts: Collection[str] = ()) -> list[Record]:
@@ -40,12 +37,6 @@ def read_estimates(folder: Path, swept: Sequence[str] = ()) -> list[tuple[tuple[
     if not rows:
         raise InputError(f"{path} is damaged: it has no rows")
     return rows
-
-
-def plottable(values: Sequence[float]) -> Floats:
-    """The values, with NaN for those that no axis can hold."""
-    array = np.asarray(values, dtype=float)
-    return np.where(np.abs(array) < _LARGEST_PLOTTED, array, np.nan)
 
 
 def column(records: Sequence[Record], name: str) -> Floats:

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regensim_experiments.report.content import Chart, Panel, grouped
-from regensim_experiments.report.plotting import BLUE, GREY, INK, RED, Look, Plot
+from regensim.display.charts import Chart, Panel, grouped
+from regensim.display.notation import NO_BREAK, as_unicode
+from regensim.display.plotting import BLUE, GREY, INK, RED, Look, Plot
 from regensim_experiments.report.records import Record, column, read_records
-from regensim_experiments.sheets.notation import NO_BREAK, as_unicode
 from regensim_experiments.sheets.wording import Wording
 
 Labels = tuple[tuple[str, str], ...]

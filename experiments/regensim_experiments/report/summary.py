@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from urllib.parse import quote
 
+from regensim.display.escaping import escape_markdown
+from regensim.display.notation import as_unicode, with_formulas
 from regensim.errors import InputError
 from regensim_experiments.papers.files import TABLES_FILE, load_paper
 from regensim_experiments.papers.result import PaperTable
 from regensim_experiments.papers.tally import OUTCOMES, Tally
-from regensim_experiments.sheets.escaping import escape_markdown
-from regensim_experiments.sheets.notation import as_unicode, with_formulas
 from regensim_experiments.store.folder import writing_to
 
 _OPENING = """\

@@ -4,8 +4,8 @@ import math
 from itertools import compress
 from typing import TYPE_CHECKING
 
-from regensim_experiments.sheets.headings import point_labels, sweep_headings
-from regensim_experiments.sheets.sheet import Cell, Column, Row, Sheet
+from regensim.display.headings import point_labels, sweep_headings
+from regensim.display.sheet import Cell, Column, Row, Sheet
 from regensim_experiments.specs.bundled import bundled_specs, summary
 
 if TYPE_CHECKING:

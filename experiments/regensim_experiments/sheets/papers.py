@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from regensim.display.notation import with_formulas
+from regensim.display.sheet import Cell, Column, Footnotes, Row, Sheet, without_repeats
 from regensim_experiments.papers.layout import Grid, arrange
 from regensim_experiments.papers.result import Entry, PaperResult, PaperTable
 from regensim_experiments.sheets.digits import error_text, input_text, value_text
-from regensim_experiments.sheets.notation import with_formulas
-from regensim_experiments.sheets.sheet import Cell, Column, Footnotes, Row, Sheet, without_repeats
 from regensim_experiments.sheets.wording import Wording
 
 _ERRORS = ("std_error", "half_width", "sd")

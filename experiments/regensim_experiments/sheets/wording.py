@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from regensim_experiments.sheets.escaping import GREEK
-from regensim_experiments.sheets.headings import spaced
-from regensim_experiments.sheets.notation import NO_BREAK, with_formulas
+from regensim.display.escaping import GREEK
+from regensim.display.headings import spaced
+from regensim.display.notation import NO_BREAK, with_formulas
 
 # For a spec that gives no `names`: those of the studies' own that do not read as English.
 _USUAL = {name: f"${letter}$" for letter, name in GREEK.items()} | {

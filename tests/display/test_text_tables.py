@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from regensim_experiments.sheets.escaping import escape_latex, escape_markdown, one_line
-from regensim_experiments.sheets.sheet import Cell, Column, Row, Sheet
-from regensim_experiments.sheets.text_tables import latex_table, markdown_table
+from regensim.display.escaping import escape_latex, escape_markdown, one_line
+from regensim.display.sheet import Cell, Column, Row, Sheet
+from regensim.display.text_tables import latex_table, markdown_table
 from support.reports import Page
 
 markdown = MarkdownIt("commonmark").enable(["table", "strikethrough"])

@@ -9,7 +9,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from regensim_experiments.sheets.escaping import GREEK, SIGNS, escape_latex
+from regensim.display.escaping import GREEK, SIGNS, escape_latex
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
 _OPEN, _CLOSE = "\ufdd0", "\ufdd1"  # Unicode keeps these for a program's own use.

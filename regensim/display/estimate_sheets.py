@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from regensim.display.sheet import Cell, Column, Footnotes, Row, Sheet, without_repeats
 from regensim.estimators.estimate import Estimate, round_to_width
-from regensim_experiments.sheets.sheet import Cell, Column, Footnotes, Row, Sheet, without_repeats
 
 
 class Reading(NamedTuple):

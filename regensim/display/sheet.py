@@ -7,7 +7,7 @@ from itertools import compress, groupby, pairwise
 from operator import add
 from typing import Literal, NamedTuple, Self
 
-from regensim_experiments.sheets.notation import as_unicode
+from regensim.display.notation import as_unicode
 
 _GUTTER = 2
 _MOST_WIDENING = 3

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
-from regensim_experiments.sheets.escaping import one_line
+from regensim.display.escaping import one_line
 
 Look = dict[str, Any]
 """Keyword arguments for matplotlib."""

@@ -4,9 +4,9 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from regensim_experiments.sheets.escaping import escape_markdown
-from regensim_experiments.sheets.notation import as_latex, as_unicode
-from regensim_experiments.sheets.sheet import Cell, Heading, Sheet
+from regensim.display.escaping import escape_markdown
+from regensim.display.notation import as_latex, as_unicode
+from regensim.display.sheet import Cell, Heading, Sheet
 
 _LINES_ON_A_PAGE, _CHARACTERS_ON_A_LINE = 45, 80
 _CHARACTERS_WHEN_SHRUNK = 100

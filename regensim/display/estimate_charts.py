@@ -8,8 +8,10 @@ from typing import Literal
 import numpy as np
 
 from regensim.basics.arrays import Floats
-from regensim_experiments.report.content import Chart, Panel, grouped
-from regensim_experiments.report.plotting import (
+from regensim.display.charts import Chart, Panel, grouped, plottable
+from regensim.display.estimate_sheets import Reading
+from regensim.display.headings import equations
+from regensim.display.plotting import (
     BLUE,
     DOUBTED,
     EXACT,
@@ -20,9 +22,6 @@ from regensim_experiments.report.plotting import (
     Plot,
     label,
 )
-from regensim_experiments.report.records import plottable
-from regensim_experiments.sheets.estimates import Reading
-from regensim_experiments.sheets.headings import equations
 
 _MOST_INTERVALS, _MOST_MARKERS = 25, 40
 _THEORY: Look = {"color": INK, "linestyle": "", "label": EXACT, "zorder": 4}

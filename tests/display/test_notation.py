@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regensim_experiments.sheets.notation import as_ascii, as_html, as_latex, as_unicode, with_formulas
+from regensim.display.notation import as_ascii, as_html, as_latex, as_unicode, with_formulas
 from support.reports import Page
 
 PIECES = [*"$$$$_^{}'<>&% 1aτ\\\ufdd0\ufdd1", "hat{", "bar{W}", "_1", "^{-2}", "input", "<b>"]

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from regensim_experiments.report.content import Chart
-from regensim_experiments.report.plotting import DOUBTED, EXACT, GREY, INK, Plot, label
+from regensim.display.charts import Chart
+from regensim.display.plotting import DOUBTED, EXACT, GREY, INK, Plot, label
 
 MOST_PANELS = 24
 
