@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 from regensim.basics.specialised import SpecialisingCompiler, StepCompiler
 
@@ -93,8 +94,10 @@ class _ForgivingCache(caching.FunctionCache):
     _impl_class = _CheckedCode
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba's own method first imports all that it could compile, which is a fifth of a run's start-up.
+        rtsys.initialize(context)
         try:
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         except Exception:  # A damaged file can raise nearly anything.
             with suppress(OSError):
                 self.flush()

@@ -57,7 +57,7 @@ def run_from(install, home):
     ended = subprocess.run(
         [*bound_by_permissions(), *COMMAND, "run", "queue.yaml", "--json", "--jobs", "1"],
         cwd=install.parent,
-        env=environment | {"PYTHONPATH": str(install), "HOME": str(home)},
+        env=environment | {"PYTHONPATH": str(install), "HOME": str(home), "PYTHONPROFILEIMPORTTIME": "1"},
         capture_output=True,
         text=True,
     )
@@ -65,7 +65,9 @@ def run_from(install, home):
     assert not list(install.rglob("__pycache__"))
     (row,) = json.loads(ended.stdout)
     assert row["estimate"] == pytest.approx(1, abs=4 * row["std_error"])
-    return row["estimate"], "Compiling" in ended.stderr
+    compiled = "Compiling" in ended.stderr
+    assert ("numba.np.arraymath" in ended.stderr) == compiled, "only compiling needs this slow import"
+    return row["estimate"], compiled
 
 
 def test_a_read_only_install_compiles_once_into_the_users_cache(install, tmp_path):

@@ -15,6 +15,7 @@ from regensim.errors import InputError
 from regensim_cli.main import regensim
 from regensim_experiments import run_spec
 from regensim_experiments.execution.runner import RunOptions, open_run
+from regensim_experiments.report.summary import summary
 from regensim_experiments.store.folder import open_folder
 from regensim_experiments.store.manifest import Manifest, read_manifest
 from regensim_experiments.store.ownership import foreseen_files
@@ -98,6 +99,22 @@ def test_a_kill_between_any_two_renames_is_recognised(tmp_path, monkeypatch, has
         assert_a_new_run_mends(tmp_path / str(number))
 
 
+@pytest.mark.parametrize("lost", [None, "tables.json"])
+def test_every_reader_refuses_a_broken_folder(tmp_path, monkeypatch, lost):
+    monkeypatch.chdir(shutil.copytree(ROOT / "tests/released/captured", tmp_path / "copy"))
+    folder = Path("results/copied_paper")
+    assert "copied" in summary(folder.parent)
+    (folder / "manifest.json").write_text(read_manifest(folder).to_json(unfinished=True))
+    if lost:
+        (folder / lost).unlink()
+    check = "check specs/copied_paper.yaml --table 2 --baseline"
+    for line in ("report results", f"report {folder}", f"{check} results", f"{check} {folder}"):
+        result = CliRunner().invoke(regensim, line.split())
+        assert (result.exit_code, "is incomplete" in result.stderr) == (2, True), line
+    with pytest.raises(InputError, match="is incomplete"):
+        summary(folder.parent)
+
+
 def test_ctrl_c_waits_for_the_last_rename(tmp_path, monkeypatch):
     monkeypatch.delattr(signal, "pthread_sigmask", raising=False)
     before_each_rename(monkeypatch, lambda _: signal.raise_signal(signal.SIGINT))
@@ -133,13 +150,15 @@ def test_a_users_file_that_appears_during_the_run_is_kept(tmp_path):
     assert mine.read_text() == "mine"
 
 
-def test_an_earlier_result_that_is_now_an_input_is_kept(tmp_path):
+@pytest.mark.parametrize("link", [Path.symlink_to, Path.hardlink_to])
+def test_an_earlier_result_that_is_now_an_input_is_kept(tmp_path, link):
+    """To a program, a hard link is what another letter case is where case is ignored: no path shows it."""
     publish(out := tmp_path / "out", {"a.csv": "x\n0.5\n0.7\n"})
-    (tmp_path / "times.csv").symlink_to(out / "a.csv")
-    service = {"model.service": {"dist": "empirical", "file": "times.csv"}}
-    with pytest.raises(InputError, match=r"a\.csv, which holds the input times\.csv"):
+    link(tmp_path / "A.CSV", out / "a.csv")
+    service = {"model.service": {"dist": "empirical", "file": "A.CSV"}}
+    with pytest.raises(InputError, match=r"a\.csv, which holds the input A\.CSV"):
         run_spec(write(tmp_path, SHORT), out=out, overrides=service)
-    analysis = CliRunner().invoke(regensim, ["analyze", str(out / "a.csv"), "--out", str(out)])
+    analysis = CliRunner().invoke(regensim, ["analyze", str(tmp_path / "A.CSV"), "--out", str(out)])
     assert (analysis.exit_code, "overwrite" in analysis.stderr) == (2, True)
     assert (out / "a.csv").exists()
 

@@ -9,6 +9,7 @@ from scipy import special, stats
 from regensim import InputError, distribution
 from regensim.variates.distributions import Exponential
 from regensim.variates.names import as_distribution
+from regensim_experiments import run_spec
 
 
 def mean_of_inverse(law):
@@ -113,3 +114,29 @@ def test_anything_else_is_refused_by_name(given, cause):
     with pytest.raises(InputError, match=cause) as caught:
         as_distribution(given, "service")
     assert caught.value.path[0] == "service"
+
+
+def estimate_with(name, params, measure):
+    service = {"dist": "scipy", "name": name, "params": params}
+    model = {"kind": "queue", "interarrival": {"dist": "exponential", "mean": 4}, "service": service}
+    return run_spec({"model": model, "estimate": {"measures": [measure], "observations": 2e5}}).rows[0]
+
+
+def test_a_run_on_a_law_that_searches_does_not_search_for_each_draw(monkeypatch):
+    searched, search = [], stats.rv_continuous._ppf
+
+    def counted(law, levels, *shapes):
+        searched.extend(levels)
+        assert len(searched) < 1000
+        return search(law, levels, *shapes)
+
+    monkeypatch.setattr(stats.rv_continuous, "_ppf", counted)
+    row, law = estimate_with("foldnorm", {"c": 2}, "wait"), stats.foldnorm(2)
+    assert row["estimate"] == pytest.approx(law.moment(2) / (2 * (4 - law.mean())), abs=4 * row["std_error"])
+
+
+def test_a_queue_with_zipf_service_has_a_chance_of_waiting_but_no_mean_wait():
+    row = estimate_with("zipf", {"a": 2.5}, "prob(wait > 0)")
+    assert row["estimate"] == pytest.approx(special.zeta(1.5) / special.zeta(2.5) / 4, abs=0.02)
+    with pytest.raises(InputError, match="mean wait is infinite"):
+        estimate_with("zipf", {"a": 2.5}, "wait")

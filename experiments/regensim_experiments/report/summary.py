@@ -12,6 +12,7 @@ from regensim_experiments.papers.files import TABLES_FILE, load_paper
 from regensim_experiments.papers.result import PaperTable
 from regensim_experiments.papers.tally import OUTCOMES, Tally
 from regensim_experiments.store.folder import writing_to
+from regensim_experiments.store.manifest import require_whole
 
 _OPENING = """\
 # Results
@@ -28,6 +29,8 @@ cell is a `fail`. Tables that a paper lacks have nothing to be judged against.
 
 def summary(folder: Path) -> str:
     """Markdown that tallies the verdicts of the papers under `folder`, by paper and by table."""
+    for path in folder.glob("*/"):
+        require_whole(path)
     papers = {path.parent.name: load_paper(path.parent) for path in sorted(folder.glob(f"*/{TABLES_FILE}"))}
     if not papers:
         raise InputError(f"no folder in {folder} holds a paper's results")
