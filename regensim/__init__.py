@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from regensim.api.data import estimate_cycles as estimate_cycles
     from regensim.api.data import estimate_difference as estimate_difference
     from regensim.api.data import estimate_series as estimate_series
+    from regensim.api.decisions import Decision as Decision
+    from regensim.api.decisions import optimize_model as optimize_model
     from regensim.api.models import Estimates as Estimates
     from regensim.api.models import estimate_model as estimate_model
     from regensim.api.models import solve_model as solve_model
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "Accumulator": "procedures.accumulator",
     "Chain": "models.chain",
+    "Decision": "api.decisions",
     "Estimate": "estimators.estimate",
     "Estimates": "api.models",
     "InputError": "errors",
@@ -43,6 +46,7 @@ _MODULES = {
     "estimate_model": "api.models",
     "estimate_series": "api.data",
     "network": "network",
+    "optimize_model": "api.decisions",
     "solve_model": "api.models",
 }
 

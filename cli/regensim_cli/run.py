@@ -42,7 +42,7 @@ def run(
     resume: bool,
     scheduler: str | None,
 ) -> None:
-    """Simulate a model, or reproduce a paper's tables.
+    """Simulate a model, choose its best design, or reproduce a paper's tables.
 
     SPEC is a YAML file, or a name from `regensim list`.
     """
@@ -60,7 +60,7 @@ def run(
         _run_paper(document, options, reruns, tables, as_json, ours_alone)
     else:
         refuse_paper_options(document, reruns, tables)
-        trusted = _run_model(document, options, as_json)
+        trusted = (_run_search if document.is_search else _run_model)(document, options, as_json)
     note(f"Results are in {options.out}")
     if not trusted:
         click.get_current_context().exit(NO_ANSWER)
@@ -86,6 +86,28 @@ def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bo
     for point, outcome in zip(result.points, result.outcomes, strict=True):
         show_warnings(outcome.estimates, point.label)
     return result.trusted
+
+
+def _run_search(document: "Document", options: "RunOptions", as_json: bool) -> bool:
+    from regensim_cli.console import err, out, print_json, warn
+    from regensim_cli.estimates import show_warnings
+    from regensim_cli.progress import watching
+    from regensim_cli.searches import show_answer, show_evidence
+    from regensim_experiments.tasks.optimize import run_search
+    from regensim_experiments.tasks.optimize_plan import plan_search
+
+    search = plan_search(document)
+    for message in document.files.notes:
+        warn(message)
+    with watching() as listener:
+        result = run_search(search, replace(options, listener=listener))
+    show_answer(result, err if as_json else out)
+    if as_json:
+        print_json(result.winner.table.records())
+    else:
+        show_evidence(search, result)
+    show_warnings(result.selection.outcome.estimates)
+    return result.selection.trusted
 
 
 def _run_paper(

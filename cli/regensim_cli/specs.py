@@ -40,6 +40,10 @@ def validate(spec: str, settings: Sequence[str]) -> None:
         from regensim_experiments.papers.plan import plan_paper
 
         plan_paper(document)
+    elif document.is_search:
+        from regensim_experiments.tasks.optimize_plan import plan_search
+
+        plan_search(document)
     else:
         from regensim_cli.estimates import show_plan
         from regensim_experiments.tasks.estimate_plan import plan_runs

@@ -56,13 +56,13 @@ class Estimates(Mapping[str, Estimate]):
         return "\n".join(map(str, self._estimates))
 
 
-def _checked(model: Model) -> Model:
+def checked(model: Model) -> Model:
     if not isinstance(model, Model):
         raise InputError(f"a model is a Queue, a Network or a Chain, not {model!r:.60}")
     return model
 
 
-def _names(measures: str | Sequence[str]) -> list[str]:
+def as_names(measures: str | Sequence[str]) -> list[str]:
     return [measures] if isinstance(measures, str) else list(measures)
 
 
@@ -96,7 +96,7 @@ def estimate_model(
     from regensim.procedures import steady_state
 
     request = Request(
-        measures=_names(measures),
+        measures=as_names(measures),
         confidence=confidence,
         precision=None if precision is None else Precision.parse(precision),
         observations=None if observations is None else whole("observations", observations, 1, 1e15),
@@ -113,11 +113,11 @@ def estimate_model(
     if isinstance(model, Mapping):
         if len(model) < 2:
             raise InputError("a comparison needs two or more models")
-        models = {name: _checked(each) for name, each in model.items()}
+        models = {name: checked(each) for name, each in model.items()}
         request = in_unit(request, shared_unit(models.values()))
         outcome = steady_state.compare_models(models, request, seed=seed, mapper=mapper)
     else:
-        request = in_unit(request, _checked(model).time_unit)
+        request = in_unit(request, checked(model).time_unit)
         outcome = steady_state.estimate_model(model, request, seed=seed, mapper=mapper)
     return Estimates(outcome.estimates, (*outcome.notes, *outcome.verdicts))
 
@@ -130,8 +130,8 @@ def solve_model(model: Model, measures: str | Sequence[str] = ()) -> Estimates:
     Raises:
         InputError: The model is overloaded, or a measure is wrong.
     """
-    names = _names(measures)
-    check_model(_checked(model), Request(measures=names))
+    names = as_names(measures)
+    check_model(checked(model), Request(measures=names))
     parsed = parse_measures(names, model)
     return Estimates(
         tuple(

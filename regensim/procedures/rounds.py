@@ -43,12 +43,18 @@ class Rounds:
     """The rows of several models. A caller says how many more to `run`, and may `read` them at any time."""
 
     def __init__(
-        self, variants: Sequence[Variant], choice: Choice, request: Request, coupling: Coupling
+        self,
+        variants: Sequence[Variant],
+        choice: Choice,
+        request: Request,
+        coupling: Coupling,
+        spent: Sequence[int] = (),
     ) -> None:
+        """`spent` is what each model has used of its budget, if that is more than its pilot."""
         self._variants, self._request, self._coupling = variants, request, coupling
         self._controls = max(max(each.simulator.tiers, default=0) for each in variants)
         self._jobs_done = 0
-        self._begin(choice, [each.simulator.spent + each.pilot.spent for each in variants])
+        self._begin(choice, spent or [each.simulator.spent + each.pilot.spent for each in variants])
 
     def restart(self, choice: Choice) -> None:
         """Drop the rows, and go on by another method with fresh random numbers and what is left to spend."""
@@ -76,6 +82,12 @@ class Rounds:
             table.spent = count
         self.length = 0
         """Observations in the rows so far, for the model with the most."""
+
+    def keep(self, indices: Sequence[int]) -> None:
+        """Go on with only these of the models."""
+        self._variants = [self._variants[index] for index in indices]
+        self.plans = [self.plans[index] for index in indices]
+        self._tables = [self._tables[index] for index in indices]
 
     @property
     def spent(self) -> list[int]:

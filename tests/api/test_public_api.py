@@ -24,6 +24,10 @@ CALLS = {
     "estimate_model": "(model, measures=(), *, seed=1, confidence=0.95, precision=None, observations=None, "
     "max_observations=1000000000, method='auto', controls='auto', jobs=1, horizon=None, warmup=0, "
     "unfinished='follow', by=None)",
+    "optimize_model": "(model, measures=(), *, vary=None, minimize=None, maximize=None, subject_to=(), "
+    "tolerance='1%', seed=1, confidence=0.95, precision=None, observations=None, "
+    "max_observations=1000000000, method='auto', controls='auto', jobs=1, horizon=None, warmup=0, "
+    "unfinished='follow', by=None)",
     "Schedule": "(values, starts=None)",
     "solve_model": "(model, measures=())",
     "distribution": "(dist, /, **parameters)",
@@ -57,7 +61,7 @@ MM1 = Queue(interarrival=distribution("exponential", rate=0.5), service=distribu
 
 
 def test_the_public_names():
-    results_and_errors = {"Estimate", "Estimates", "InputError", "NoAnswerError"}
+    results_and_errors = {"Decision", "Estimate", "Estimates", "InputError", "NoAnswerError"}
     assert set(regensim.__all__) == {name.partition(".")[0] for name in CALLS} | results_and_errors
     assert all(getattr(regensim, name).__doc__ for name in regensim.__all__)
     assert not hasattr(regensim, "estimate")

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,13 +29,23 @@ def open_spec(spec: SpecSource, seed: int | None = None, settings: Iterable[str 
 
 
 def _fix(document: Document, override: Override) -> Document:
-    """Apply an override, and stop sweeping whatever it sets."""
+    """Apply an override, and stop sweeping or varying whatever it sets."""
     steps, root = [fold(step) for step in override.steps], document.root
-    if isinstance(sweep := root.get(find_key(root, "sweep") or ""), Block):
-        for path in sweep:
-            if [fold(step) for step in split_path(path)][: len(steps)] == steps:
-                root = apply_override(root, Override(f"sweep.{path}", None, override.place))
+    for block in ("sweep", "optimize.vary"):
+        for path in _block_at(root, block):
+            if (own := [fold(step) for step in split_path(path)])[: len(steps)] == steps:
+                # A varied path keeps its one value, since the objective may name it.
+                kept = block != "sweep" and own == steps
+                values = from_python([override.value], override.place) if kept else None
+                root = apply_override(root, Override(f"{block}.{path}", values, override.place))
     return replace(document, root=root).overridden([override])
+
+
+def _block_at(root: Block, path: str) -> Block:
+    for key in split_path(path):
+        inner = root.get(find_key(root, key) or "")
+        root = inner if isinstance(inner, Block) else Block()
+    return root
 
 
 def refuse_paper_options(document: Document, reruns: int | None, tables: Sequence[str]) -> None:
@@ -48,10 +58,13 @@ class Results:
     """`rows` are those of estimates.csv, or of cells.csv for a paper, with None for an empty number.
 
     `trusted` is False if an estimate fell short of its precision or has no answer, or a paper's cell fails.
+    A search also has its `summary`, and in `choices` the rows of candidates.csv.
     """
 
     rows: list[dict[str, Any]]
     trusted: bool
+    summary: str = ""
+    choices: list[dict[str, Any]] = field(default_factory=list)
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -92,10 +105,16 @@ def run_spec(
         return Results(paper.table.records(), not paper.failed)
     from regensim_experiments.tasks.estimate import run_plan
     from regensim_experiments.tasks.estimate_plan import plan_runs
+    from regensim_experiments.tasks.optimize import run_search
+    from regensim_experiments.tasks.optimize_plan import Search, plan_search
 
     refuse_paper_options(document, reruns, tables)
-    plan = plan_runs(document)
+    plan = plan_search(document) if document.is_search else plan_runs(document)
     for note in document.files.notes:
         warnings.warn(note, stacklevel=2)
+    if isinstance(plan, Search):
+        found = run_search(plan, options)
+        summary = " ".join(found.selection.sentences)
+        return Results(found.winner.table.records(), found.selection.trusted, summary, found.table.records())
     result = run_plan(plan, options)
     return Results(result.table.records(), result.trusted)

@@ -12,6 +12,7 @@ from regensim_experiments.report.content import Section
 from regensim_experiments.report.data_section import data_section
 from regensim_experiments.report.model_section import model_section
 from regensim_experiments.report.paper_section import paper_section
+from regensim_experiments.report.search_section import search_section
 from regensim_experiments.store.folder import safe_name
 from regensim_experiments.store.manifest import MANIFEST, Manifest, read_manifest
 
@@ -68,6 +69,7 @@ def _read(slug: str, folder: Path, ours_alone: bool) -> Result:
         "paper": partial(paper_section, ours_alone=ours_alone),
         "estimate": model_section,
         "compare": model_section,
+        "optimize": search_section,
         "analyze": data_section,
     }
     manifest = read_manifest(folder)

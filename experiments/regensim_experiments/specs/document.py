@@ -42,6 +42,17 @@ class Document:
     def is_paper(self) -> bool:
         return find_key(self.root, "studies") is not None
 
+    @property
+    def is_search(self) -> bool:
+        return self.root.get(find_key(self.root, "optimize") or "") is not None
+
+    def only(self, key: str) -> "Document":
+        """The spec without its other keys, for a block that is read before the rest."""
+        root = Block()
+        if (spelt := find_key(self.root, key)) is not None:
+            root.put(spelt, self.root[spelt], self.root.places[spelt])
+        return replace(self, root=root)
+
     def overridden(self, overrides: Iterable[Override]) -> "Document":
         root, changed = self.root, self.changed
         for override in overrides:

@@ -2,29 +2,22 @@
 
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import AfterValidator, Field, WithJsonSchema, model_validator
 
 from regensim.errors import InputError, under
 from regensim.estimators.precision import Precision
 from regensim.models.time_units import in_unit
 from regensim.procedures.request import Method, Request, Unfinished
-from regensim_experiments.specs.fields import Name, OneOrMany, Seed, Share, Time, Whole, keyword, parse_number
+from regensim_experiments.specs.fields import HalfWidth, Name, OneOrMany, Seed, Share, Time, Whole, keyword
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.limits import MAX_VARIANTS
 from regensim_experiments.specs.models import ModelSpec
+from regensim_experiments.specs.optimization import OptimizeSpec
 from regensim_experiments.specs.overrides import split_path
 from regensim_experiments.specs.sections import Description, Section
 from regensim_experiments.specs.tree import excerpt, fold
 
 DEFAULT_SEED = 1
-
-
-def _precision(value: Any) -> str | float:
-    text = excerpt(value).strip()
-    try:
-        return f"{parse_number(text[:-1])!r}%" if text.endswith("%") else parse_number(text)
-    except InputError:
-        raise InputError(f"expected a half-width like 1% (relative) or 0.05 (absolute), not {text}") from None
 
 
 def _one_measure(name: str) -> str:
@@ -40,8 +33,8 @@ class EstimateSpec(Description[Request]):
         None, description="Like wait, cpu.utilization, p90(wait), prob(wait > 5). Default: the usual ones."
     )
     confidence: Share = Request.confidence
-    precision: Annotated[Any, PlainValidator(_precision), WithJsonSchema({"type": ["number", "string"]})] = (
-        Field(None, description="The largest half-width: relative like 1%, or absolute like 0.05.")
+    precision: HalfWidth = Field(
+        None, description="The largest half-width: relative like 1%, or absolute like 0.05."
     )
     observations: Whole | None = Field(None, description="A fixed run length, in place of precision.")
     max_observations: Whole = Request.max_observations
@@ -115,6 +108,7 @@ class EstimationSpec(Section):
     compare: Compare | None = Field(
         None, description="Variants as overrides of the model, the baseline first. They share random numbers."
     )
+    optimize: OptimizeSpec | None = Field(None, description="Choose the best design that meets constraints.")
 
     @model_validator(mode="after")
     def _estimate_in_unit(self) -> Self:

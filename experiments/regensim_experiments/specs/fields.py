@@ -5,7 +5,14 @@ import re
 from decimal import Decimal
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, Field, GetPydanticSchema, PlainSerializer, WithJsonSchema
+from pydantic import (
+    BeforeValidator,
+    Field,
+    GetPydanticSchema,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+)
 
 from regensim.basics.units import RATE_PATTERN, TIME_PATTERN, has_unit, unit_named
 from regensim.errors import InputError, suggest
@@ -55,6 +62,14 @@ def _share(value: Any) -> float:
 def parse_time(value: Any) -> float | str:
     """What has a unit stays text, for the model to bring into its own."""
     return value.strip() if has_unit(value) else parse_number(value)
+
+
+def _half_width(value: Any) -> str | float:
+    text = excerpt(value).strip()
+    try:
+        return f"{parse_number(text[:-1])!r}%" if text.endswith("%") else parse_number(text)
+    except InputError:
+        raise InputError(f"expected a half-width like 1% (relative) or 0.05 (absolute), not {text}") from None
 
 
 def _count_or_infinite(value: Any) -> float:
@@ -126,6 +141,7 @@ Weight = Annotated[
     _with_unit(rf"{RATE_PATTERN}|{_NUMBER}%\s*"),
 ]
 """A `Share` or a `Rate`."""
+HalfWidth = Annotated[Any, PlainValidator(_half_width), WithJsonSchema({"type": ["number", "string"]})]
 CountOrInfinite = Annotated[
     float,
     BeforeValidator(_count_or_infinite),

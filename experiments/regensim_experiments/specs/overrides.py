@@ -89,7 +89,9 @@ def _replace_item(items: Items, steps: list[str], override: Override, above: tup
 
 def _next_key(block: Block, steps: list[str], above: tuple[str, ...]) -> tuple[str, list[str]]:
     """The key that the path goes through, which may itself hold dots, and the steps after it."""
-    keys_are_paths = above == ("sweep",) or (len(above) == 2 and above[0] == "compare")
+    keys_are_paths = above in (("sweep",), ("optimize", "vary")) or (
+        len(above) == 2 and above[0] == "compare"
+    )
     if keys_are_paths:
         return find_key(block, ".".join(steps)) or ".".join(steps), []
     for count in range(min(len(steps), 8), 0, -1):

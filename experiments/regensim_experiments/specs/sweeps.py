@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -13,15 +12,12 @@ from regensim_experiments.specs.estimation import SweepOnly
 from regensim_experiments.specs.fields import parse_number
 from regensim_experiments.specs.limits import MAX_SWEEP_POINTS
 from regensim_experiments.specs.overrides import Override
-from regensim_experiments.specs.tree import Block, as_text, find_key
+from regensim_experiments.specs.tree import as_text, find_key
 
 
 def sweep_points(document: Document) -> Iterator[tuple[dict[str, Any], Document]]:
-    """Each combination of swept values with the spec that has them. The last path varies fastest."""
-    only = Block()
-    if (key := find_key(document.root, "sweep")) is not None:
-        only.put(key, document.root[key], document.root.places[key])
-    sweep = replace(document, root=only).validate(SweepOnly).sweep
+    """Each combination of swept values with the spec that has them."""
+    sweep = document.only("sweep").validate(SweepOnly).sweep
     if (count := math.prod(map(len, sweep.values()))) > MAX_SWEEP_POINTS:
         size = f"{count:,}" if count < 10**18 else "more than 1e18"
         message = f"{size} combinations, but a sweep has at most {MAX_SWEEP_POINTS:,}"
@@ -30,6 +26,11 @@ def sweep_points(document: Document) -> Iterator[tuple[dict[str, Any], Document]
         [Override(path, value, place) for value, place in zip(values, values.places, strict=True)]
         for path, values in sweep.items()
     ]
+    return combinations(document, axes)
+
+
+def combinations(document: Document, axes: list[list[Override]]) -> Iterator[tuple[dict[str, Any], Document]]:
+    """The spec with one override from each axis, and their values. The last axis varies fastest."""
     for overrides in product(*axes):
         values = {override.path: _cell(override.value) for override in overrides}
         yield values, _with_all(document, overrides)

@@ -16,6 +16,8 @@ def foreseen_files(manifest: Manifest) -> list[str]:
     if manifest.kind == "paper":
         tables = [f"table_{name}.csv" for name in manifest.details.get("tables", ())]
         return ["cells.csv", "tables.json", *tables, *(f"figure_{name}.csv" for name in _FIGURES)]
+    if manifest.kind == "optimize":
+        return ["estimates.csv", "convergence.csv", "candidates.csv"]
     return ["estimates.csv", "series.csv" if manifest.kind == "analyze" else "convergence.csv"]
 
 

@@ -1,0 +1,1 @@
+"""Choosing among designs, and staffing the slots of a day."""
