@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, event
 from numba.core.runtime import rtsys
+from numba.extending import intrinsic
 
 from regensim.basics.specialised import SpecialisingCompiler, StepCompiler
 
@@ -63,6 +64,19 @@ def specialised_loop(function: Function) -> Callable[[frozenset[str]], Function]
         return cast(Function, _cached(twin, pipeline_class=SpecialisingCompiler))
 
     return variant
+
+
+def _multiply_add(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c, in one instruction where there is one. Unlike fast math, it rounds alike wherever used."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        product = builder.fmul(arguments[0], arguments[1], flags=["contract"])
+        return builder.fadd(product, arguments[2], flags=["contract"])
+
+    return numba.float64(*[numba.float64] * 3), lower
+
+
+multiply_add = intrinsic(_multiply_add)
 
 
 def _hash(content: bytes) -> str:

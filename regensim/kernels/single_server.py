@@ -1,11 +1,11 @@
-"""The GI/G/1 queue with unlimited room: Lindley's recursion, its sums and its controls in one pass."""
+"""The GI/G/1 queue with unlimited room: Lindley's recursion, its sums and its controls."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from regensim.basics.arrays import Floats
-from regensim.basics.compiled import loop
+from regensim.basics.compiled import loop, summing_loop
 from regensim.kernels.row_sums import RowSums
 from regensim.models.network import QUEUE_STATION
 from regensim.models.queue import Queue
@@ -33,13 +33,15 @@ class SingleServerPath(RowSums):
     It draws the same random numbers as the queue's network of one station, several times faster.
     """
 
-    def __init__(self, queue: Queue, streams: Streams, sampled: tuple[str, ...] = ()) -> None:
-        self._queue, self._streams, self._sampled = queue, streams, sampled
+    def __init__(
+        self, queue: Queue, streams: Streams, sampled: tuple[str, ...] = (), controlled: bool = True
+    ) -> None:
+        self._queue, self._streams, self._sampled, self._controlled = queue, streams, sampled, controlled
         gap, service = queue.interarrival, queue.service
         self._moments = np.array(_Moments(gap.mean, gap.variance, service.mean, service.variance))
         super().__init__(len(COLUMNS) + CONTROL_TIERS[-1])
         self._waits = np.zeros(_BLOCK + 1)
-        self._gaps = self._services = np.empty(0)
+        self._gaps, self._services = np.empty((2, _BLOCK))
         self._place = _BLOCK
         self._seen: list[tuple[Floats, Floats]] = []
         streams.draw("arrivals", gap, 1)  # The gap before the first customer.
@@ -51,9 +53,11 @@ class SingleServerPath(RowSums):
                 self._refill()
             start, end = self._place, min(self._place + count, _BLOCK)
             gaps, services, waits = self._gaps[start:end], self._services[start:end], self._waits[start:]
-            served = _serve(gaps, services, waits, self._moments, self._sums, until_regeneration)
+            served = _serve(gaps, services, waits, self._sums, until_regeneration)
+            if self._controlled:
+                _add_controls(gaps[:served], services, waits, self._moments, self._sums[len(COLUMNS) :])
             if self._sampled:
-                self._seen.append((waits[:served].copy(), services[:served]))
+                self._seen.append((waits[:served].copy(), services[:served].copy()))
             self._place += served
             self.observations += served
             count -= served
@@ -68,42 +72,45 @@ class SingleServerPath(RowSums):
         return [(waits if name == "wait" else waits + services, weights) for name in self._sampled]
 
     def _refill(self) -> None:
-        self._gaps = self._streams.draw("arrivals", self._queue.interarrival, _BLOCK)
-        self._services = self._streams.draw(f"service/{QUEUE_STATION}", self._queue.service, _BLOCK)
+        self._streams.fill("arrivals", self._queue.interarrival, self._gaps)
+        self._streams.fill(f"service/{QUEUE_STATION}", self._queue.service, self._services)
         self._waits[0], self._place = self._waits[_BLOCK], 0
 
 
 @loop
-def _serve(
-    gaps: Floats, services: Floats, waits: Floats, moments: Floats, sums: Floats, until_empty: bool
-) -> int:
-    """From `waits[0]`, fill in the waits that follow and add to `sums`. Returns the customers served.
-
-    With s and a the centred service time and the centred gap that follows it, the controls are s and a,
-    alone and times the wait or the indicator of no wait, and their centred second-order products.
-    """
-    gap_mean, gap_variance, service_mean, service_variance = moments
-    cycles = time = waited = worked = wait_s = wait_a = ss = aa = sa = idle_s = idle_a = 0.0
-    wait, served = waits[0], 0
+def _serve(gaps: Floats, services: Floats, waits: Floats, sums: Floats, until_empty: bool) -> int:
+    """From `waits[0]`, fill in the waits that follow and add to `sums`. Returns the customers served."""
+    time = waited = worked = 0.0
+    wait, served, cycles = waits[0], 0, 0
     for n in range(len(gaps)):
         if until_empty and wait == 0:
             break
-        s, a, idle = services[n] - service_mean, gaps[n] - gap_mean, np.float64(wait == 0)
-        cycles, time, waited, worked = cycles + idle, time + gaps[n], waited + wait, worked + services[n]
-        wait_s, wait_a, idle_s, idle_a = (
-            wait_s + wait * s,
-            wait_a + wait * a,
-            idle_s + idle * s,
-            idle_a + idle * a,
+        cycles, time, waited, worked = (
+            cycles + (wait <= 0),
+            time + gaps[n],
+            waited + wait,
+            worked + services[n],
         )
-        ss, aa, sa = ss + s * s, aa + a * a, sa + s * a
         wait = max(wait + (services[n] - gaps[n]), 0.0)
         waits[n + 1] = wait
         served += 1
-    count = np.float64(served)
-    plain = (count, cycles, time, waited, worked)
-    linear = (worked - count * service_mean, time - count * gap_mean, wait_s, wait_a)
-    others = (ss - count * service_variance, aa - count * gap_variance, sa, idle_s, idle_a)
-    for column, value in enumerate(plain + linear + others):
+    for column, value in enumerate((np.float64(served), np.float64(cycles), time, waited, worked)):
         sums[column] += value
     return served
+
+
+@summing_loop
+def _add_controls(gaps: Floats, services: Floats, waits: Floats, moments: Floats, controls: Floats) -> None:
+    """With s and a the centred service time and the centred gap that follows it, the controls are s and a,
+    alone and times the wait or the indicator of no wait, and their centred second-order products.
+    """
+    gap_mean, gap_variance, service_mean, service_variance = moments
+    all_s = all_a = wait_s = wait_a = ss = aa = sa = idle_s = idle_a = 0.0
+    for n in range(len(gaps)):
+        s, a, wait = services[n] - service_mean, gaps[n] - gap_mean, waits[n]
+        all_s, all_a, wait_s, wait_a = all_s + s, all_a + a, wait_s + wait * s, wait_a + wait * a
+        idle_s, idle_a = idle_s + (s if wait == 0 else 0.0), idle_a + (a if wait == 0 else 0.0)
+        ss, aa, sa = ss + s * s, aa + a * a, sa + s * a
+    ss, aa = ss - len(gaps) * service_variance, aa - len(gaps) * gap_variance
+    for column, value in enumerate((all_s, all_a, wait_s, wait_a, ss, aa, sa, idle_s, idle_a)):
+        controls[column] += value

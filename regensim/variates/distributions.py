@@ -3,6 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cache
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +34,10 @@ class Distribution(ABC):
     @abstractmethod
     def quantile(self, u: Floats) -> Floats:
         """The inverse distribution function at each u in [0, 1). It never decreases in u."""
+
+    def invert(self, u: Floats) -> None:
+        """Replace each u by its quantile."""
+        u[...] = self.quantile(u)
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         """Variates by the quickest method, which need not be monotone in the random numbers."""
@@ -68,10 +74,16 @@ class Distribution(ABC):
         return 2 if central - variance**2 > 1e-10 * fourth else 1
 
 
-def _weibull_in_place(uniforms: Floats, shape: float = 1.0, scale: float = 1.0) -> Floats:
-    from regensim.variates.inverses import invert_weibull  # Late, since it loads numba.
+@cache
+def compiled_inverses() -> ModuleType:
+    """Imported late, since it loads numba."""
+    from regensim.variates import inverses
 
-    invert_weibull(uniforms.reshape(-1), float(shape), float(scale))
+    return inverses
+
+
+def _weibull_in_place(uniforms: Floats, shape: float, scale: float) -> Floats:
+    compiled_inverses().invert_weibull(uniforms.reshape(-1), float(shape), float(scale))
     return uniforms
 
 
@@ -89,8 +101,8 @@ class Exponential(Distribution):
     def quantile(self, u: Floats) -> Floats:
         return _weibull_in_place(np.array(u, float, order="C"), 1, self.scale)
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return _weibull_in_place(rng.random(size), 1, self.scale)
+    def invert(self, u: Floats) -> None:
+        _weibull_in_place(u, 1, self.scale)
 
 
 @dataclass(frozen=True)
@@ -165,6 +177,9 @@ class Weibull(Distribution):
 
     def quantile(self, u: Floats) -> Floats:
         return _weibull_in_place(np.array(u, float, order="C"), self.shape, self.scale)
+
+    def invert(self, u: Floats) -> None:
+        _weibull_in_place(u, self.shape, self.scale)
 
 
 @dataclass(frozen=True)

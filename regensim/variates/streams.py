@@ -5,10 +5,11 @@ import json
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from regensim.basics.arrays import Floats
 from regensim.basics.jobs import stop_if_cancelled
-from regensim.variates.distributions import LARGEST_UNIFORM, Distribution
+from regensim.variates.distributions import LARGEST_UNIFORM, Distribution, compiled_inverses
 
 Coupling = Literal["none", "common", "antithetic"]
 
@@ -27,6 +28,8 @@ class Streams:
         self._key = [int(seed), *map(str, job)]
         self._coupling = coupling
         self._generators: dict[str, np.random.Generator] = {}
+        self._lent: dict[str, NDArray[np.uint64]] = {}
+        """The state of each generator that compiled code is running in its stead."""
 
     def generator(self, name: str) -> np.random.Generator:
         """The stream itself, running on from wherever its last use left it."""
@@ -34,15 +37,30 @@ class Streams:
         if name not in self._generators:
             digest = hashlib.sha256(json.dumps([*self._key, name]).encode()).digest()
             self._generators[name] = np.random.Generator(np.random.SFC64(np.frombuffer(digest, "<u4")))
+        if name in self._lent:
+            bits = self._generators[name].bit_generator
+            bits.state = {**bits.state, "state": {"state": self._lent.pop(name)}}
         return self._generators[name]
 
     def uniforms(self, name: str, size: int) -> Floats:
         """The stream's next numbers in [0, 1)."""
-        u = self.generator(name).random(size)
-        return LARGEST_UNIFORM - u if self._coupling == "antithetic" else u
+        return self.fill(name, None, np.empty(size))
 
     def draw(self, name: str, law: Distribution, size: int) -> Floats:
         """The stream's next variates from `law`."""
-        if self._coupling == "none":
-            return law.sample(self.generator(name), size)
-        return law.quantile(self.uniforms(name, size))
+        return self.fill(name, law, np.empty(size))
+
+    def fill(self, name: str, law: Distribution | None, values: Floats) -> Floats:
+        """Overwrite a contiguous array with the stream's next variates, or without a law its uniforms."""
+        if law is not None and self._coupling == "none" and type(law).sample is not Distribution.sample:
+            values[:] = law.sample(self.generator(name), len(values))
+            return values
+        stop_if_cancelled()
+        if name not in self._lent:
+            self._lent[name] = self.generator(name).bit_generator.state["state"]["state"]
+        compiled_inverses().fill_uniform(self._lent[name], values)
+        if self._coupling == "antithetic":
+            np.subtract(LARGEST_UNIFORM, values, out=values)
+        if law is not None:
+            law.invert(values)
+        return values

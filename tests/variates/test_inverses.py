@@ -38,3 +38,9 @@ def test_draws_are_those_of_the_stream_whatever_the_blocks(law, coupling):
     streams = Streams(1, coupling=coupling)
     pieces = np.concatenate([streams.draw("service", law, size) for size in (1, 2, 7, 990)])
     np.testing.assert_array_equal(pieces, whole)
+
+
+def test_the_compiled_uniforms_are_numpys_and_the_generator_runs_on_after_them():
+    streams = Streams(1)
+    pieces = [streams.uniforms("a", 1000), streams.generator("a").random(5), streams.uniforms("a", 5)]
+    np.testing.assert_array_equal(np.concatenate(pieces), Streams(1).generator("a").random(1010))

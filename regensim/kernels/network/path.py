@@ -220,11 +220,7 @@ class NetworkPath:
             start, end = index * self._block, (index + 1) * self._block
             unread = end - int(reading[index])
             variates[start : start + unread] = variates[end - unread : end]
-            count = self._block - unread
-            fresh = (
-                self._streams.uniforms(name, count) if law is None else self._streams.draw(name, law, count)
-            )
-            variates[start + unread : end] = fresh
+            self._streams.fill(name, law, variates[start + unread : end])
             reading[index] = start
 
     def _save_log(self) -> None:

@@ -42,4 +42,4 @@ class SingleServerSimulator(Simulator):
 
     def open(self, streams: Streams) -> Path:
         sampled = tuple(measure.quantity for measure in self.measures if measure.statistic != "mean")
-        return SingleServerPath(self._queue, streams, sampled)
+        return SingleServerPath(self._queue, streams, sampled, bool(self._usable.any()))
