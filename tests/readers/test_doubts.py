@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from regensim import InputError
+from regensim_experiments.readers import delimited
 from regensim_experiments.readers.columns import read_column
 from regensim_experiments.readers.text import LONGEST_LINE
 from support.analyze import analyze
@@ -34,6 +35,20 @@ READ = {
     "statistics under names": table("who,wait", lambda i, w: f"p{i},{w}", "\nMean,9.1\nSD,2.9\nMax,14.9"),
     "subtotals": table("id,wait", lambda i, w: f"{i},{w}" + "\nSubtotal,900" * (i % 100 == 50)),
     "subtotals among names": table("who,wait", lambda i, w: f"p{i},{w}" + "\nTotal,900" * (i % 100 == 99)),
+    "subtotals named for their groups": table(
+        "region,wait", lambda i, w: f"R{i // 100},{w}" + f"\nR{i // 100} Total,900" * (i % 100 == 99)
+    ),
+    "subtotals labelled further in": table(
+        "id,region,wait", lambda i, w: f"{i},R,{w}" + "\n,R Total,900" * (i == 99), ",Grand Total,2700"
+    ),
+    "a name that ends like a subtotal": table(
+        "site,wait", lambda i, w: f"{('Depot', 'Oil Total')[i == 9]},{w}"
+    ),
+    "a summary beside the table": table(
+        "id,wait,,", lambda i, w: f"{i},{w}," + ("Mean,9" if i == 1 else ",")
+    ),
+    "a line break in the header": table('id,"wait\n"', plain),
+    "spaces in text between tabs": table("id\tnote\twait", lambda i, w: f"{i}\ta b\t{w}"),
     "decimal commas between spaces": table("id wait", lambda i, w: f"{i} {w.replace('.', ',')}0"),
     "a total above many empty rows": table("who,wait", lambda i, w: f"p{i},{w}", "Total,9\n" + ",\n" * 200),
     "a blank in aligned columns": table(
@@ -54,7 +69,9 @@ READ = {
 
 
 @pytest.mark.parametrize("case", READ)
-def test_what_has_one_reading_is_read(case):
+@pytest.mark.parametrize("least_for_pandas", [0, 10**6])
+def test_what_has_one_reading_is_read(case, least_for_pandas, monkeypatch):
+    monkeypatch.setattr(delimited, "_WORTH_LOADING_PANDAS", least_for_pandas)
     row = wait_of(READ[case]).row
     assert (row["estimate"], row["observations"]) == (pytest.approx(WAITS.mean()), 300)
 
@@ -111,6 +128,11 @@ def test_a_doubt_names_the_flag_that_settles_it(case):
             "id room wait cost\n1 4 2.5 99\n2 3.5 99\n3 4 1.5 99\n",
             "line 3: 3 cells where the other rows have 4",
         ),
+        (
+            "who,n,wait,note\na,9,1.5,\nLee, J,9,2.5,\nb,9,1.5,\n",
+            "line 3: 5 cells where the other rows have 4",
+        ),
+        ("id,wait\n1,2,5\n2,3,75\n3,1,5\n", "one more cell than the header"),
         ("id;wait\n1;2,5\n2;1.250\n3;3,5\n", "line 3: '1.250' in column wait has a point"),
         ("wait\n00:01:00\n5\n00:02:00\n", "line 3: '5' in column wait is not a duration"),
         ("wait\n2024-01-02\n2024-01-03\n", "wait holds dates"),
@@ -135,6 +157,12 @@ def test_one_line_says_how_the_file_was_read_and_the_rest_is_counted():
 def test_na_is_a_group_among_names_and_a_blank_among_numbers():
     assert list(analyze("-", "--group", "g", stdin="g,x\nNA,1\nEU,2\n").rows) == ["NA:x", "EU:x"]
     assert list(analyze("-", "--group", "g", stdin="g,x\nNA,1\n7,2\n").rows) == ["g=7:x"]
+
+
+def test_a_no_break_space_makes_no_group_of_its_own():
+    assert list(analyze("-", "--group", "g", stdin="g,x\nNew York,1\nNew\u00a0York,2\n").rows) == [
+        "New York:x"
+    ]
 
 
 def test_a_mark_that_first_shows_far_down_is_still_questioned():

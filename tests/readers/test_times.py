@@ -83,6 +83,12 @@ def test_a_date_that_could_be_either_way_round_is_asked_about():
         )
 
 
+def test_a_year_of_two_digits_could_come_first():
+    arguments, content = ("-", "--column", "out-in"), "in,out\n24-03-01 23:59,24-03-02 00:01\n"
+    assert "--dates day-first or --dates year-first" in analyze(*arguments, stdin=content).remarks
+    assert analyze(*arguments, "--dates", "year-first", stdin=content).row["estimate"] == 120
+
+
 def test_differences_of_numbers_whose_names_have_hyphens():
     assert (
         analyze("-", "--column", "end-time-start-time", stdin="start-time,end-time\n1,4\n2,7\n").row[

@@ -13,7 +13,7 @@ _ABSENT = ("", "-", "\\N", "missing", "None", "NULL", "null")
 MISSING = (*_ABSENT, "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-nan", "NaT")
 _WORDS = {word.lower(): math.nan for word in MISSING} | {"true": 1.0, "false": 0.0}
 _SPELLINGS = str.maketrans("\N{MINUS SIGN}\N{RIGHT SINGLE QUOTATION MARK}\N{FULLWIDTH FULL STOP}", "-'.")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_AS_IT_LOOKS = str.maketrans("\u00a0\u2009\u202f\u3000", "    ", "\ufeff\u200b\u200e\u200f\x1a")
 
 
 def _number_pattern(decimal: str, other: str) -> re.Pattern[str]:
@@ -31,7 +31,7 @@ _TIMESTAMP = re.compile(rf"(?:{_DATE})(?:[T ] ?\d\d?:[\d:.]+ ?(?:[AP]M|Z|UTC|[+-
 def trim(cell: str) -> str:
     if cell.isascii() and cell.isprintable():
         return cell.strip()
-    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+    return unicodedata.normalize("NFC", cell.translate(_AS_IT_LOOKS)).strip()
 
 
 def as_label(cell: str) -> str | None:

@@ -20,7 +20,7 @@ from regensim.errors import InputError
 from regensim_experiments.readers.cells import MISSING
 from regensim_experiments.readers.dialect import LINES_SNIFFED, Row, cells_in, sniff
 from regensim_experiments.readers.form import Form
-from regensim_experiments.readers.rows import TOTAL_LINE, RowReader, names_a_summary
+from regensim_experiments.readers.rows import RowReader, mentions_a_total, names_a_summary
 from regensim_experiments.readers.table import Columns, LabelCodes, Table, plain_name
 from regensim_experiments.readers.text import LONGEST_LINE, needs_code_page, open_text, whole_lines
 from regensim_experiments.readers.values import CellError, Values, shown_mark
@@ -57,7 +57,8 @@ class DelimitedTable(Table):
     def _hint(self, name: str) -> str:
         for number, line in enumerate(self._head, self._form.skip or 0):
             if plain_name(name) in map(plain_name, [*re.split(r'[\t;|,"]', line), *line.split()]):
-                return f". If the header is line {number + 1}, give --skip {number}, and see --delimiter"
+                skip = f"give --skip {number}, and " * (number > (self._form.skip or 0))
+                return f". If the header is line {number + 1}, {skip}see --delimiter and --thousands"
         return ""
 
     def _read(self, numbers: Sequence[int], labels: Sequence[int], known: Collection[str]) -> Columns:
@@ -70,9 +71,13 @@ class DelimitedTable(Table):
         }
         codes = {column: LabelCodes() for column in labels}
         reader = RowReader(dialect, numbers, labels, known, dialect.lines_before_data)
+        # Grown in place: joining the blocks at the end would take twice the memory.
+        stores = {column: bytearray() for column in (*numbers, *labels)}
         with self._text(dialect.lines_before_data) as text:
-            blocks = list(_Parser(reader, values, codes).blocks(text))
-        joined = {i: np.concatenate([block.pop(i) for block in blocks]) for i in (*numbers, *labels)}
+            for block in _Parser(reader, values, codes).blocks(text):
+                for column, store in stores.items():
+                    store += block[column].tobytes()
+        joined: Block = {i: np.frombuffer(stores[i], np.int32 if i in codes else np.float64) for i in stores}
         for column in numbers if self._form.footer is None and not known else ():
             _refuse_a_last_total(joined[column], self.names[column])
         notes = reader.notes
@@ -172,7 +177,7 @@ class _Parser:
             with suppress(ValueError, InputError):
                 parsed = self._parse(data, direct, next(iter(marks), None) or ".")
                 if len(next(iter(parsed.values()))) == lines:
-                    self._reader.line += lines
+                    self._reader.line, self._reader.above = self._reader.line + lines, None
                     return parsed
         return None
 
@@ -207,6 +212,17 @@ class _Parser:
             for column, each in self._converters.items()
         }
 
+    def _may_hold_other_lines(self, data: bytes, openers: NDArray[np.uint8]) -> bool:
+        """Whether a line may be a comment or a summary, given the first character of each."""
+        dialect, worded = self._dialect, (openers >= ord("A")).any()
+        if dialect.form.hashes != "data" and (openers == ord("#")).any():
+            return True
+        if dialect.kinds[0] != "text" and worded:
+            return 0 not in self._values
+        named = dialect.kinds[0] == "text" and 0 in self._reader.totals_under
+        unlabelled = np.isin(openers, [ord('"'), ord(dialect.separator)]).any()
+        return bool(named or unlabelled) and mentions_a_total(data)
+
     def _plain_lines(self, data: bytes) -> int:
         """The number of lines if each is a full row of data, which pandas does not check, or else 0."""
         dialect, characters = self._dialect, np.frombuffer(data, np.uint8)
@@ -215,10 +231,7 @@ class _Parser:
         ends = np.flatnonzero(characters == ord("\n"))
         starts = np.append(0, ends[:-1] + 1)
         openers = characters[starts + (characters[starts] == ord('"'))]
-        labelled = 0 not in self._values and (openers >= ord("A")).any()
-        if labelled and dialect.kinds[0] == "text":
-            labelled = self._reader.drops_totals and TOTAL_LINE.search(b"\n" + data)
-        if labelled or (dialect.form.hashes != "data" and (characters[starts] == ord("#")).any()):
+        if self._may_hold_other_lines(data, openers):
             return 0
         if dialect.separator == " ":
             filled = characters > ord(" ")

@@ -2,11 +2,11 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import mode
 
 from regensim.errors import InputError
 from regensim_experiments.readers.cells import (
@@ -49,6 +49,11 @@ class Dialect:
     @cached_property
     def kinds(self) -> list[Kind]:
         return [usual_kind(cells_in(self.sample, column)) for column in range(len(self.names))]
+
+    @cached_property
+    def row_length(self) -> int:
+        """The usual number of cells, with any blank ones beyond the names."""
+        return max(len(self.names), mode(map(len, self.sample)))
 
     @property
     def description(self) -> str:
@@ -95,7 +100,8 @@ def _rivals(other: Dialect, first: Dialect) -> bool:
 
     Spaces stand in most text, so they also need a header of their own.
     """
-    if other.separator == " " and (not any(other.names) or first.separator in "".join(other.names)):
+    own = "".join(other.names)
+    if other.separator == " " and (own in ("", "".join(first.names)) or first.separator in own):
         return False
     inside = sum(any(other.separator in cell and not is_value(cell) for cell in row) for row in first.sample)
     return inside > len(first.sample) / 2
@@ -185,6 +191,12 @@ def _read(lines: list[str], separator: str, form: Form) -> Dialect | None:
     sample = [rows[i] for i in sampled]
     names, *others = [_names(rows[i], sample) for i in headers] or [_names([], sample)]
     top = min(headers, default=start)
+    unmarked = separator == "," and form.decimal_mark != "." and not re.search(r'[."]', "".join(lines[top:]))
+    if headers and unmarked and _omits_row_names(rows[headers[0]], sample):
+        raise InputError(
+            "the rows have one more cell than the header. If they begin with row numbers, give "
+            "--decimal point; if they have decimal commas, save the file with another delimiter"
+        )
     return Dialect(
         separator,
         form,
@@ -206,7 +218,7 @@ def _width(row: Row) -> int:
 
 def _find_header(rows: list[Row], comments: set[int], typical: list[Row]) -> tuple[list[int], int]:
     """The indices of the header's rows, the one with the names first, and of the first row of data."""
-    width = Counter(map(_width, typical)).most_common(1)[0][0]
+    width = mode(map(_width, typical))
     kinds = [usual_kind(cells_in(typical, column)) for column in range(width)]
     wanted = ("number",) if "number" in kinds else ("duration", "timestamp")
 
@@ -259,5 +271,5 @@ def _omits_row_names(header: Row, data: list[Row]) -> bool:
 def _names(header: Row, data: list[Row]) -> tuple[str, ...]:
     if header and _omits_row_names(header, data):
         header = ["", *header]
-    width = max(_width(header), Counter(map(_width, data)).most_common(1)[0][0])
+    width = max(_width(header), mode(map(_width, data)))
     return tuple(" ".join(trim(cell).split()) for cell in (header + [""] * width)[:width])

@@ -23,7 +23,7 @@ CHOICES = {
     "quotes": ("paired", "text"),
     "hashes": ("comments", "data"),
     "clock": ("h:m", "m:s"),
-    "dates": ("day-first", "month-first"),
+    "dates": ("day-first", "month-first", "year-first"),
 }
 
 

@@ -22,7 +22,7 @@ def _arrow() -> Iterator[Any]:
     try:
         import pyarrow.parquet
     except ImportError:
-        raise InputError("a Parquet file needs one more package: pip install pyarrow") from None
+        raise InputError("a Parquet file needs the parquet extra, or: pip install pyarrow") from None
     try:
         yield pyarrow
     except pyarrow.ArrowException as error:

@@ -18,7 +18,7 @@ _STATISTIC = re.compile(
     r"|(total|sum|mean|average) .*|.* total",
     re.IGNORECASE,
 )
-TOTAL_LINE = re.compile(rf'\n"?(?:{_TOTAL.pattern})\W'.encode(), re.IGNORECASE)
+_SUBTOTAL = re.compile(r"(.+) (?:total|average)|total (.+)", re.IGNORECASE)
 _LONGEST_FOOT = 20
 _WORD = re.compile(r'"[^"]*"|\S+')
 _STRAY_QUOTE = 'a quote (") opens here and takes in the rows below; if it is only text, give --quotes text'
@@ -29,6 +29,7 @@ class RowReader:
     """Splits lines into rows as wide as the header. A row with one of the `known` labels is never a summary.
 
     `line` is the number of the last line read. `unfinished` holds a row whose quote the next lines may close.
+    `above` is the last row of data, or None if pandas read it.
     """
 
     dialect: Dialect
@@ -39,6 +40,7 @@ class RowReader:
     unfinished: str = ""
     left_out: Counter[str] = field(default_factory=Counter)
     short: int = 0
+    above: Row | None = field(default_factory=list)
     _last_total: int = 0
 
     @property
@@ -70,7 +72,8 @@ class RowReader:
                 if self.unfinished:
                     return
                 if self._is_data(row):
-                    yield self.line + 1, self._widened(row, taken[0])
+                    self.above = self._widened(row, taken[0])
+                    yield self.line + 1, self.above
                 self.line += len(taken)
                 taken.clear()
         except (InputError, csv.Error) as error:
@@ -108,38 +111,52 @@ class RowReader:
         return True
 
     def _is_data(self, row: Row) -> bool:
-        names, first = self.dialect.names, trim(row[0]) if row else ""
-        if not first and not any(map(trim, row)):
+        names = self.dialect.names
+        column, first = next(((i, text) for i, cell in enumerate(row) if (text := trim(cell))), (0, ""))
+        if not first:
             if len(names) == 1:  # With one column, a blank line is a blank value.
                 return True
             what = "blank lines"
-        elif len(row) > len(names) and any(map(trim, row[len(names) :])):
+        elif len(row) > self.dialect.row_length and self._is_shifted(row):
+            usual = self.dialect.row_length
             raise InputError(
-                f"{len(row)} cells where the other rows have {len(names)}; see --delimiter and --footer"
+                f"{len(row)} cells where the other rows have {usual}; see --delimiter and --footer"
             )
         elif first == names[0] and tuple(map(trim, row)) == names and kind_of(row[-1]) == "text":
             what = "repeats of the header"
-        elif first[:1].isalpha() and self._is_summary(first):
+        elif first[:1].isalpha() and column < len(names) and self._is_summary(column, first):
             what, self._last_total = f"rows labelled {first!r}", self.line + 1
         else:
             return True
         self.left_out[what] += 1
         return False
 
-    def _is_summary(self, label: str) -> bool:
-        """Any statistic's name is one among numbers. Among names only a total is, if totals are few."""
+    def _is_shifted(self, row: Row) -> bool:
+        """Whether a long row has more than a spare delimiter at its end."""
+        kinds = self.dialect.kinds
+        misplaced = (
+            {kind, kind_of(cell)} == {"number", "text"} for kind, cell in zip(kinds, row, strict=False)
+        )
+        return any(map(trim, row[len(kinds) :])) or any(misplaced)
+
+    def _is_summary(self, column: int, label: str) -> bool:
+        """Among numbers any statistic's name is one. Among names only a total is, if totals are few."""
         if self.dialect.form.footer == 0 or label in self.known:
             return False
-        if self.dialect.kinds[0] not in ("text", "missing"):
+        if column == 0 and self.dialect.kinds[0] not in ("text", "missing"):
             return names_a_summary(label)
-        return self.drops_totals and bool(_TOTAL.fullmatch(label))
+        # A spreadsheet labels a subtotal with its group's name, which is that of the row above.
+        match = _SUBTOTAL.fullmatch(label)
+        subtotal = match and (self.above is None or {*cells_in([self.above], column)} & {*match.groups()})
+        return bool(subtotal or _TOTAL.fullmatch(label)) and column in self.totals_under
 
     @cached_property
-    def drops_totals(self) -> bool:
-        firsts = [trim(cell) for cell in cells_in(self.dialect.sample, 0)]
-        return 0 not in self.labels and sum(bool(_TOTAL.fullmatch(cell)) for cell in firsts) < max(
-            2, len(firsts) / 4
-        )
+    def totals_under(self) -> set[int]:
+        """The columns in which a total's label would stand out."""
+        sample = self.dialect.sample
+        counts = Counter(i for row in sample for i, cell in enumerate(row) if _TOTAL.fullmatch(trim(cell)))
+        common = {column for column, count in counts.items() if count >= max(2, len(sample) / 4)}
+        return set(range(len(self.dialect.names))) - common - set(self.labels)
 
     def _widened(self, row: Row, line: str) -> Row:
         """A blank between spaces leaves no trace, so the cells must then line up with their columns."""
@@ -192,6 +209,14 @@ class RowReader:
         return names_a_summary(label) or (
             column == 0 and 0 not in self.numbers and unlike and len(usual) > 20
         )
+
+
+def mentions_a_total(data: bytes) -> bool:
+    """One search for each word is several times quicker than one for all."""
+    lowered = data.lower()
+    return any(
+        re.search(word + rb"s?\W", lowered) for word in (b"total", b"sum", b"mean", b"average", b"avg")
+    )
 
 
 def names_a_summary(label: str) -> bool:

@@ -27,6 +27,7 @@ _PLAINLY_GROUPED = re.compile(r"[.,]\d{3}[.,]")
 _ZONE = r":\d[\d.]* ?(?:Z|UTC|[+-][\d:]+)$"
 _NAMES = {mark: name for name, mark in MARKS.items()}
 _OTHER = {".": ",", ",": "."}
+_ORDERS = {"d": "day-first", "m": "month-first", "y": "year-first"}
 _TOO_MANY_FOR_CHANCE = 10
 """A writer that drops trailing zeros seldom gives this many numbers three decimals, and none fewer."""
 
@@ -163,12 +164,11 @@ class Values:
             raise self._error(
                 cells[index], "is not a date like the other rows; 2024-01-31 08:30:00 is always read"
             )
-        for rival in (each for each in readings.values() if each.count() == best.count()):
-            for index in np.flatnonzero(given & (rival != best))[:1]:
-                raise self._error(
-                    cells[index],
-                    "could begin with its day or its month; give --dates day-first or --dates month-first",
-                )
+        fitting = [each for each in formats if readings[each].count() == best.count()]
+        for rival in fitting:
+            for index in np.flatnonzero(given & (readings[rival] != best))[:1]:
+                flags = " or ".join(f"--dates {_ORDERS[each[1]]}" for each in fitting)
+                raise self._error(cells[index], f"could be more than one date; give {flags}")
         return np.array(best, float)
 
     def _date_formats(self, texts: Iterable[str]) -> list[str]:
@@ -185,6 +185,9 @@ class Values:
         if not parts:
             return [guess]
         year = "%Y" if len(parts[2]) == 4 else "%y"
-        orders = {"day-first": ("%d", "%m", year), "month-first": ("%m", "%d", year)}
-        dates = [parts[1].join(order) for name, order in orders.items() if self.form.dates in (None, name)]
-        return [date + guess.removeprefix("%Y-%m-%d") for date in dates]
+        dates = [f"%d-%m-{year}", f"%m-%d-{year}", "%y-%m-%d"]
+        if self.form.dates:
+            dates = [date for date in dates if _ORDERS[date[1]] == self.form.dates]
+        elif year == "%Y" or parts[1] == ".":  # Those who write 13.01.24 put the year last.
+            del dates[-1]
+        return [date.replace("-", parts[1]) + guess.removeprefix("%Y-%m-%d") for date in dates]

@@ -26,7 +26,7 @@ def open_sheet(stream: IO[bytes], form: Form) -> Table:
     try:
         from python_calamine import CalamineError, CalamineWorkbook
     except ImportError:
-        raise InputError("a workbook needs one more package: pip install python-calamine") from None
+        raise InputError("a workbook needs the excel extra, or: pip install python-calamine") from None
     stream.seek(0)
     try:
         book = CalamineWorkbook.from_filelike(stream)
