@@ -30,11 +30,13 @@ from regensim.kernels.network.switches import USES
 
 @specialised_loop
 def run_events(tables: State, last_completion: int, last_time: float, until_regeneration: bool) -> int:
-    """Run until a stop is met, or until Python must supply variates or room. Says which.
+    """Run until a stop is met, or until Python must supply variates or room. Says which."""
+    return handle_events(by_reference(tables), last_completion, last_time, until_regeneration)
 
-    A pass moves one customer, and so takes at most a few variates from any source.
-    """
-    state = by_reference(tables)
+
+@helper
+def handle_events(state: State, last_completion: int, last_time: float, until_regeneration: bool) -> int:
+    """A pass moves one customer, and so takes at most a few variates from any source."""
     run = state.run[0]
     while not run.paused:
         if run.errands > 0:
@@ -129,7 +131,11 @@ def _run_errand(state: State) -> Any:
 @specialised_loop
 def start_afresh(tables: State, placement: Ints) -> None:
     """Empty the network and set the clock to zero, with one customer heading for each node listed."""
-    state = by_reference(tables)
+    place_afresh(by_reference(tables), placement)
+
+
+@helper
+def place_afresh(state: State, placement: Ints) -> None:
     _empty(state)
     # The last errand added is the first one run: servers, then those placed, then saturated sources.
     if USES.saturated:

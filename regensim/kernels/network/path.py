@@ -15,6 +15,7 @@ from regensim.kernels.network.controls import ControlPlan
 from regensim.kernels.network.deadlock import members, require_no_deadlock
 from regensim.kernels.network.events import run_events, start_afresh
 from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, Records, State
+from regensim.kernels.network.replications import PROGRESS, run_replications
 from regensim.kernels.network.sums import name_sums, sum_widths
 from regensim.kernels.network.switches import switches_for
 from regensim.kernels.network.wiring import Wiring
@@ -106,14 +107,22 @@ class NetworkPath:
         self.observations = int(self._run["completions"])
         return stop == records.REGENERATED
 
-    def skip(self, counts: Ints) -> None:
-        """Throw away this many variates of each source."""
-        reading, low = self.state.sources["next"], self.state.sources["low"]
-        while ((wanted := reading + counts) > low).any():
-            reading[:] = np.minimum(wanted, low + self._reserve)
-            counts = wanted - reading
-            self._refill()
-        reading[:] = wanted
+    def replicate(self, placements: Ints, warm_up: int, counted: int, *, discard: bool = False) -> Floats:
+        """For each placement, the row of `counted` completions after a restart and `warm_up` of them.
+
+        With `discard`, those left waiting use up their service times. The path needs a restart afterwards.
+        """
+        while placements.shape[1] >= len(self.state.customers):
+            self._make_room()
+        rows, progress = np.empty((len(placements), len(self._sums))), np.zeros(1, PROGRESS)
+        run, plan = run_replications(self._switches), (placements, (warm_up, warm_up + counted), discard)
+        # The next restart would hide a deadlock.
+        can_deadlock = "blocking" in self._wiring.network.behaviours
+        for end in range(1 if can_deadlock else len(rows), len(rows) + 1):
+            while run(self.state, progress, *plan, self._sums, rows[:end]) == records.PAUSED:
+                self._supply()
+            self.check()
+        return rows
 
     def take(self) -> Floats:
         """The row of sums since the last one was taken. `name_sums` names its parts."""

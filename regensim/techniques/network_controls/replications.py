@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from regensim.basics.arrays import Floats, Ints
+from regensim.kernels.line import line_order, replicate_line
 from regensim.kernels.network.path import NetworkPath
 from regensim.kernels.network.records import UNLIMITED
 from regensim.techniques.network_controls.analytical import station_means, visit_ratios
@@ -50,25 +51,17 @@ class Design:
 
 def replicate(layout: InputLayout, design: Design, streams: Streams, count: int) -> Floats:
     """One row of raw sums for each replication."""
-    path, rows = NetworkPath(layout.wiring, streams), []
-    if layout.network.arrivals:
-        for _ in range(count):
-            path.restart(first_counted=design.warm_up + 1, last_arrival=design.warm_up + design.counted)
-            path.advance(UNLIMITED)
-            rows.append(path.take())
-        return np.array(rows)
-    sources = np.eye(len(layout.wiring.sources), dtype=np.int64)[layout.wiring.nodes["source"]]
-    can_deadlock = layout.wiring.stations["blocks"].any()
-    for placement in placements(layout, design.scatter, streams, count):
-        path.restart(placement)
-        path.advance(design.warm_up)
-        path.take()
-        path.advance(design.counted)
-        if can_deadlock:
-            path.check()
+    wiring, customers = layout.wiring, design.warm_up + design.counted
+    if line_order(wiring, customers):
+        return replicate_line(wiring, streams, design.warm_up, design.counted, count)
+    path, rows = NetworkPath(wiring, streams), []
+    if layout.network.population:
+        placed = placements(layout, design.scatter, streams, count)
+        return path.replicate(placed, design.warm_up, design.counted, discard=design.draw_on_joining)
+    for _ in range(count):
+        path.restart(first_counted=design.warm_up + 1, last_arrival=customers)
+        path.advance(UNLIMITED)
         rows.append(path.take())
-        if design.draw_on_joining:
-            path.skip(path.state.stations["waiting"] @ sources)
     return np.array(rows)
 
 

@@ -205,13 +205,3 @@ def test_a_class_with_no_share_never_arrives():
     classes = {"none": CustomerClass(share=0), "all": CustomerClass(share=1)}
     sums = sums_after(open_network(Exponential(2), classes=classes, a=Station(service=Exponential(1))), 500)
     assert sums.classes["departed"].tolist() == [500, 0]
-
-
-def test_skipped_variates_are_those_next_in_their_stream():
-    network = open_network(Deterministic(1000), a=Station(service=Exponential(1)))
-    path, wiring = started(network, watches=[Watch(SOJOURN)])
-    path.skip(np.array([20_000 * (source.name == "service/a") for source in wiring.sources]))
-    path.advance(3)
-    assert path.take_log()["value"] == pytest.approx(
-        Streams(1).draw("service/a", Exponential(1), 20_003)[-3:]
-    )
