@@ -60,6 +60,36 @@ def mesh(stations: int, load: float = 0.7) -> Spec:
     }
 
 
+def tangle(stations: int, seed: int, most_servers: int = 1, population: int = 0) -> Spec:
+    """Random routes, loads from 0.5 to 0.85, and gamma times with a squared variation from 0.25 to 2.
+
+    Each station leads to the next and to two at random. A fifth leave, unless there is a `population`.
+    """
+    rng, names = np.random.default_rng([stations, seed]), [f"s{index}" for index in range(stations)]
+    routes, entry = np.zeros((stations, stations)), rng.dirichlet(np.ones(stations))
+    for index, row in enumerate(routes):
+        steps = [1, *rng.choice(np.arange(2, stations), 2, replace=False)]
+        row[(index + np.array(steps)) % stations] = rng.dirichlet([2, 2, 2]) * (1 if population else 0.8)
+    visits = np.linalg.solve(np.eye(stations) - routes.T * (0.999 if population else 1), entry)
+    servers = rng.integers(1, most_servers + 1, stations)
+    means = rng.uniform(0.5, 0.85, stations) * servers / visits
+    shapes = np.exp(rng.uniform(np.log(0.5), np.log(4), stations))
+    arrivals = {"interarrival": exponential(1), "to": dict(zip(names, entry.tolist(), strict=True))}
+    return {
+        "kind": "network",
+        **({"population": {"size": population, "at": "s0"}} if population else {"arrivals": arrivals}),
+        "stations": {
+            name: {
+                "service": {"dist": "gamma", "shape": float(shapes[index]), "mean": float(means[index])},
+                "servers": int(servers[index]),
+                "next": {names[to]: float(routes[index, to]) for to in np.flatnonzero(routes[index])}
+                | ({} if population else {"exit": 0.2}),
+            }
+            for index, name in enumerate(names)
+        },
+    }
+
+
 def irish_q1() -> Spec:
     """Irish's closed network Q1 with service A and routing P1: 25 terminals, a CPU and four disks."""
     fast, slow = ({"service": law, "next": "cpu"} for law in (weibull(5.6476, 1.39), weibull(2.61249, 12.5)))

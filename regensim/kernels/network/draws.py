@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from regensim.basics.compiled import helper
-from regensim.kernels.network.records import FIXED_CONTROLS, NONE, State
+from regensim.kernels.network.records import CROWD, FIXED_CONTROLS, NONE, SQUARE, State
 from regensim.kernels.network.switches import USES
 
 
@@ -29,7 +29,7 @@ def draw_time(state: State, source_index: int, crowd: int) -> Any:
     value = next_variate(state, source)
     if USES.controls and source.controls != NONE:
         surprise = value - source.mean
-        state.controls[source.controls + 1] += surprise * surprise - source.variance
+        state.controls[source.controls + SQUARE] += surprise * surprise - source.variance
         weigh(state, source, source.controls, surprise, crowd)
     return value
 
@@ -54,11 +54,9 @@ def choose_target(state: State, fork: Any) -> Any:
 
 @helper
 def weigh(state: State, source: Any, first: int, surprise: float, crowd: int) -> None:
-    run = state.run[0]
     state.controls[first] += surprise
-    state.controls[first + 2] += surprise * crowd
-    controls = state.controls[first + FIXED_CONTROLS :]
-    levels, drains = state.levels[source.first_feature :], state.drains[source.first_feature :]
-    now = run.now
-    for k in range(source.features):
-        controls[k] += surprise * (levels[k] - drains[k] * now)
+    state.controls[first + CROWD] += surprise * crowd
+    if source.features:
+        controls, now = state.controls[first + FIXED_CONTROLS :], state.run[0].now
+        for k in range(source.features):
+            controls[k] += surprise * (state.levels[k] - state.drains[k] * now)

@@ -25,6 +25,7 @@ from regensim.kernels.network.patience import abandon
 from regensim.kernels.network.records import NONE, State
 from regensim.kernels.network.samples import count_timely, log_levels
 from regensim.kernels.network.service import change_server, end_service
+from regensim.kernels.network.stretches import end_stretch
 from regensim.kernels.network.switches import USES
 
 
@@ -43,6 +44,8 @@ def handle_events(state: State, last_completion: int, last_time: float, until_re
             who = _run_errand(state)
         else:
             free_vacated(state)
+            if USES.stretches and run.completions >= run.stretch_end:
+                end_stretch(state)
             if run.completions >= last_completion:
                 return records.REACHED
             if run.free_slots == len(state.slots):

@@ -14,7 +14,7 @@ from regensim.kernels.network.calendar import larger_calendar
 from regensim.kernels.network.controls import ControlPlan
 from regensim.kernels.network.deadlock import members, require_no_deadlock
 from regensim.kernels.network.events import run_events, start_afresh
-from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, Records, State
+from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, PooledTables, Records, State
 from regensim.kernels.network.replications import PROGRESS, run_replications
 from regensim.kernels.network.sums import name_sums, sum_widths
 from regensim.kernels.network.switches import switches_for
@@ -56,9 +56,9 @@ class NetworkPath:
     ) -> None:
         plan = plan or ControlPlan(wiring, wanted=False)
         self._wiring, self._streams = wiring, streams
-        needs = {"controls": plan.width, "watches": len(watches), "deadlines": len(wiring.deadlines)}
+        needs = {"watches": len(watches), "deadlines": len(wiring.deadlines)}
         self._switches = switches_for(
-            [*wiring.network.behaviours, *filter(needs.get, needs), *also, *ALWAYS_ON]
+            [*wiring.network.behaviours, *filter(needs.get, needs), *plan.switches, *also, *ALWAYS_ON]
         )
         self._run_events, self._start_afresh = run_events(self._switches), start_afresh(self._switches)
         # Each unit that a service frees may start another, beside the one that its server starts.
@@ -89,7 +89,9 @@ class NetworkPath:
         while len(placement) >= len(self.state.customers):
             self._make_room()
         self._run["first_counted"], self._run["last_arrival"] = first_counted, last_arrival
-        self._sums.fill(0.0)
+        self._clear_sums()
+        self.state.pooled.loads["work_before"] = 0.0
+        self._run["stretch_end"] = self._run["stretch"] or UNLIMITED
         self._logs.clear()
         self.observations, self._taken_at, self._taken_time = 0, 0, 0.0
         self._start_afresh(self.state, placement)
@@ -126,8 +128,11 @@ class NetworkPath:
 
     def take(self) -> Floats:
         """The row of sums since the last one was taken. `name_sums` names its parts."""
+        if self._run["stretch"]:
+            self._run["stretch_end"] = 0
+            self.advance(0)
         row, now = self._sums.copy(), self._run["now"]
-        self._sums.fill(0.0)
+        self._clear_sums()
         row[0], row[2] = self.observations - self._taken_at, now - self._taken_time
         self._taken_at, self._taken_time = self.observations, now
         return row
@@ -159,10 +164,16 @@ class NetworkPath:
         if "blocking" in self._wiring.network.behaviours:
             require_no_deadlock(self.state, self._wiring.station_names)
 
+    def _clear_sums(self) -> None:
+        self._sums.fill(0.0)
+        if self._run["stretch"]:
+            self.state.pooled.pushes["seen"] = 0.0
+
     def _empty_state(self, plan: ControlPlan, watches: Sequence[Watch]) -> State:
         wiring = self._wiring
         run = np.zeros(1, records.RUN)
         run["anchor"], run["spare"], run["controlled"] = wiring.anchor, NONE, plan.width > 0
+        run["stretch"], run["first_product"] = plan.stretch, plan.first_product
         # As many events as one pass can add.
         run["spare_slots"] = spare = 3 + self._extra_starts if "extras" in self._switches else 2
         sources = plan.sources.copy()
@@ -197,6 +208,7 @@ class NetworkPath:
             samples=np.empty(_LOG + 8 * len(watches) if watches else 0, records.SAMPLE),
             levels=np.zeros(len(plan.feature_tiers) + 1),
             drains=np.zeros(len(plan.feature_tiers) + 1),
+            pooled=PooledTables._make(each.copy() for each in plan.pooled),
             run_sums=sums.run,
             node_sums=sums.nodes,
             class_sums=sums.classes,

@@ -29,8 +29,9 @@ def _record(**fields_by_type: str) -> np.dtype[Any]:
 
 RUN = _record(
     real="now",
-    count="completions arrivals tickets joins errands logged present serving down last_arrival first_counted",
-    index="spare anchor free_slots spare_slots vacated",
+    count="completions arrivals tickets joins errands logged present serving down last_arrival first_counted "
+    "stretch stretch_end",
+    index="first_product spare anchor free_slots spare_slots vacated",
     flag="paused controlled",
 )
 """`spare` heads the unused customers. `present` leaves out those at home. An arrival of stream `anchor` to
@@ -67,9 +68,17 @@ SERVER = _record(real="life since", index="station who up repair", flag="ages_id
 SHARE = _record(real="given lag since", count="sharers", index="first slot")
 """A shared processor. Up to time `since`, one who was always there got `given` and fell `lag` behind."""
 
-SOURCE = _record(real="mean variance", index="next low controls first_feature features")
+SOURCE = _record(real="mean variance", index="next low controls features")
 """Its variates are read from `next` on; past `low` the loop pauses for more. Its controls start at
-`controls` and weigh each draw by `features` consecutive features."""
+`controls` and weigh each draw by the first `features` features."""
+
+PUSH = _record(real="factor seen", index="column origin target", flag="stays")
+"""Each unit of a raw sum puts `factor` customers at `target`, and keeps as many from what follows `origin`.
+It `stays` if it holds them where they are, and takes no step."""
+LINK = _record(real="share", index="origin target")
+PLACE = _record(real="surplus count withheld service per_work", index="waiting_feature work_feature load")
+"""Its `count` is its waiting customers, and `per_work` more for each unit of work in hand at its site."""
+LOAD = _record(real="surplus work work_before")
 
 CUSTOMER = _record(
     real="began joined waited started finished served",
@@ -115,6 +124,17 @@ RANDOM_COPY, ROUND_ROBIN, SHORTEST_QUEUE, BEST_OF_2 = range(4)
 
 FIXED_CONTROLS = 3
 """Every source's first controls: its centred draw x, then x^2 - E x^2, then x times the number present."""
+SQUARE, CROWD = 1, 2
+
+
+class PooledTables(NamedTuple):
+    """For `stretches`. Each site has two `loads`: the work that is at it, and with the work near it."""
+
+    pushes: Records = np.empty(0, PUSH)
+    expected: Records = np.empty(0, LINK)
+    onward: Records = np.empty(0, LINK)
+    places: Records = np.empty(0, PLACE)
+    loads: Records = np.empty(0, LOAD)
 
 
 class State(NamedTuple):
@@ -143,6 +163,7 @@ class State(NamedTuple):
     levels: Floats
     drains: Floats
     """Feature k of the state at time t is levels[k] - drains[k] * t."""
+    pooled: PooledTables
     run_sums: Records
     node_sums: Records
     class_sums: Records

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 class Switches(NamedTuple):
     controls: bool = False
+    stretches: bool = False
+    """The pooled controls."""
     watches: bool = False
     rooms: bool = False
     """Waiting rooms that fill, with their loss and blocking, and limits."""

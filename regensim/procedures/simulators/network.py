@@ -35,8 +35,8 @@ class NetworkSimulator(Simulator):
         self.time_scale = min((mean for mean in means if mean > 0), default=0.0)
         levels = [measure for measure in measures if measure.quantity == "service_level"]
         self._wiring = Wiring(network, [self._deadline(network, measure) for measure in levels])
-        self._plan = ControlPlan(self._wiring, controlled)
-        self._also = ["controls"] if self._plan.width else []
+        self._plan = ControlPlan(self._wiring, controlled, [narrowing(network, each) for each in measures])
+        self._also = self._plan.switches
         self.tiers = self._plan.tiers
         if self._wiring.anchor != NONE:
             self.regeneration = "an arrival to an empty system" + " with every server up" * (

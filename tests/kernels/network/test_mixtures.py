@@ -10,7 +10,7 @@ from regensim.errors import NoAnswerError
 from regensim.kernels.network import path as path_module
 from regensim.kernels.network.controls import ControlPlan
 from regensim.kernels.network.path import NetworkPath, Watch
-from regensim.kernels.network.records import NUMBER, QUEUE_LENGTH, SOJOURN
+from regensim.kernels.network.records import NONE, NUMBER, QUEUE_LENGTH, SOJOURN
 from regensim.kernels.network.sums import name_sums
 from regensim.kernels.network.wiring import Deadline, Wiring
 from regensim.models.measures import parse_measures
@@ -101,12 +101,14 @@ def test_means_by_littles_law_are_the_areas_under_the_levels():
     assert checked >= 50
 
 
-def test_every_control_has_mean_zero_even_over_a_short_run():
+@pytest.mark.parametrize("most_separate", [10**4, 0], ids=["separate", "pooled"])
+def test_every_control_has_mean_zero_even_over_a_short_run(most_separate, monkeypatch):
     """Thousands of controls are tried, and in 500 runs a skewed one may stray, hence 5.5 standard errors."""
+    monkeypatch.setattr("regensim.kernels.network.controls.MOST_SEPARATE", most_separate)
     roles = set()
     for seed in range(30):
         wiring = Wiring(mixed_network(seed))
-        plan = ControlPlan(wiring, wanted=True)
+        plan = ControlPlan(wiring, wanted=True, parts=[(0, NONE), (NONE, 0)])
         if wiring.network.populations or not plan.width:
             continue
         path, rows = NetworkPath(wiring, Streams(3), plan), []
@@ -115,6 +117,7 @@ def test_every_control_has_mean_zero_even_over_a_short_run():
             survives(path, 40)
             rows.append(path.take())
         controls = plan.combine(name_sums(np.array(rows), wiring).controls)
+        assert np.isfinite(controls).all(), seed
         often = controls[(np.abs(controls) > 1e-9).mean(axis=1) > 0.5]
         assert (np.abs(often.mean(axis=1)) <= 5.5 * often.std(axis=1) / np.sqrt(len(rows))).all(), seed
         controlled = plan.sources["controls"] < plan.width
