@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from importlib import import_module
 
 
 class RegensimError(Exception):
@@ -44,3 +45,14 @@ def suggest(found: str, known: Iterable[str]) -> str:
     if close := get_close_matches(found.lower(), names, n=1):
         return f"did you mean {close[0]}?"
     return "choose from " + ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
+
+
+def require_modules(purpose: str, *modules: str) -> None:
+    """For libraries that are installed only on request."""
+    try:
+        for module in modules:
+            import_module(module)
+    except ImportError:
+        raise InputError(
+            f"{purpose} needs {' and '.join(modules)}: pip install {' '.join(modules)}"
+        ) from None

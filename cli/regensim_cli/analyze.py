@@ -101,7 +101,7 @@ def analyze(
     simmer, JMT and OMNeT++ are recognised. A column is named by its header, or by its number from 1.
     """
     from regensim.diagnosis.series_estimates import SeriesRequest
-    from regensim.display.estimate_sheets import Reading
+    from regensim.display.readings import Reading
     from regensim.estimators.precision import Precision
     from regensim_cli.console import note, print_json
     from regensim_cli.estimates import show_estimates, show_warnings

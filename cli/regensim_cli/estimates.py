@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from regensim.display.estimate_sheets import Reading, estimate_sheets
-from regensim.display.headings import point_labels, sweep_headings
+from regensim.display.charts import grouped
+from regensim.display.estimate_sheets import estimate_sheets
+from regensim.display.readings import Reading
+from regensim.display.sentences import notes_once
 from regensim.estimators.estimate import Estimate
 from regensim_cli.console import text, warn
-from regensim_cli.tables import show_sheet
+from regensim_cli.tables import show_paragraph, show_sheet
 from regensim_experiments.sheets.listings import loads_sheet
 
 if TYPE_CHECKING:
@@ -27,30 +28,33 @@ def show_plan(plan: "Plan", console: Console) -> None:
         console.print(text(f"{line[0].upper()}{line[1:]}."))
 
 
-def show_estimates(readings: Sequence[Reading], notes: Sequence[str], swept: Sequence[str] = ()) -> None:
+def show_estimates(
+    readings: Sequence[Reading], notes: Sequence[str], headings: Sequence[str] = (), *, in_full: bool = False
+) -> None:
     """Warnings are marked, but their words are left to `show_warnings`."""
-    for sheet in estimate_sheets(readings, sweep_headings(swept)):
-        show_sheet(replace(sheet, title="", remarks=[*sheet.remarks, *dict.fromkeys(notes)], footnotes={}))
+    for sheet in estimate_sheets(readings, headings, in_full=in_full):
+        show_sheet(replace(sheet, title="", footnotes={}))
+    for line in dict.fromkeys(notes):
+        show_paragraph(line)
 
 
-def show_result(result: "ModelResult") -> None:
-    """A sweep gives only the notes of the first point to use each method."""
-    readings, verdicts, by_method = [], [], dict[str, list[str]]()
-    for point, outcome in zip(result.points, result.outcomes, strict=True):
-        at, labels = f"At {point.label}: " if point.values else "", point_labels(point.values.values())
-        readings += [Reading(each, each.measure, labels) for each in outcome.estimates]
-        verdicts += [at + verdict for verdict in outcome.verdicts]
-        if notes := list(dict.fromkeys(chain(outcome.notes, *(each.notes for each in outcome.estimates)))):
-            by_method.setdefault(outcome.estimates[0].method, [at + " ".join(notes)] if at else notes)
-    rest = ["The notes on every point are in manifest.json."] if result.sweep_columns else []
-    show_estimates(readings, [*chain(*by_method.values()), *rest, *verdicts], list(result.points[0].values))
+def show_result(result: "ModelResult", *, verbose: bool) -> None:
+    notes = [*result.said("verdicts"), *result.said("remarks")]
+    if verbose:
+        notes += notes_once(
+            (point.label, outcome.estimates[0].method, [n for n in outcome.notes if n not in outcome.remarks])
+            for point, outcome in zip(result.points, result.outcomes, strict=True)
+        )
+        notes += ["The notes on every point are in manifest.json."] * bool(result.sweep_columns)
+    show_estimates(result.readings, notes, result.headings, in_full=verbose)
 
 
 def show_warnings(estimates: Sequence[Estimate], where: str = "") -> None:
     """Each distinct warning once, on stderr, with the measures it concerns."""
-    concerned: dict[str, list[str]] = {}
-    for estimate in estimates:
-        if estimate.warning:
-            concerned.setdefault(estimate.warning, []).append(estimate.measure)
-    for warning, measures in concerned.items():
+    for warning, warned in grouped((each for each in estimates if each.warning), lambda e: e.warning).items():
+        measures = [
+            measure + f" in {bins} bin{'s' * (bins > 1)}" * all(each.span for each in own)
+            for measure, own in grouped(warned, lambda each: each.measure).items()
+            for bins in [len(own)]
+        ]
         warn(": ".join(filter(None, (where, ", ".join(measures), warning))))

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     "--resume", is_flag=True, help="Continue a broken run, redoing only the jobs it had not finished."
 )
 @shared.scheduler_option
+@click.option("-v", "--verbose", is_flag=True, help="Also show a model's loads, and how it was estimated.")
 def run(
     spec: str,
     out: Path | None,
@@ -41,6 +42,7 @@ def run(
     as_json: bool,
     resume: bool,
     scheduler: str | None,
+    verbose: bool,
 ) -> None:
     """Simulate a model, choose its best design, or reproduce a paper's tables.
 
@@ -60,14 +62,18 @@ def run(
         _run_paper(document, options, reruns, tables, as_json, ours_alone)
     else:
         refuse_paper_options(document, reruns, tables)
-        trusted = (_run_search if document.is_search else _run_model)(document, options, as_json)
+        if document.is_search:
+            trusted = _run_search(document, options, as_json)
+        else:
+            trusted = _run_model(document, options, as_json, verbose)
     note(f"Results are in {options.out}")
     if not trusted:
         click.get_current_context().exit(NO_ANSWER)
 
 
-def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bool:
-    from regensim_cli.console import err, out, print_json, warn
+def _run_model(document: "Document", options: "RunOptions", as_json: bool, verbose: bool) -> bool:
+    from regensim.display.sentences import loss_lines
+    from regensim_cli.console import err, note, out, print_json, warn
     from regensim_cli.estimates import show_plan, show_result, show_warnings
     from regensim_cli.progress import watching
     from regensim_experiments.tasks.estimate import run_plan
@@ -76,13 +82,16 @@ def _run_model(document: "Document", options: "RunOptions", as_json: bool) -> bo
     plan = plan_runs(document)
     for message in document.files.notes:
         warn(message)
-    show_plan(plan, err if as_json else out)
+    if verbose:
+        show_plan(plan, err if as_json else out)
     with watching() as listener:
         result = run_plan(plan, replace(options, listener=listener))
     if as_json:
         print_json(result.table.records())
+        for line in [*result.said("remarks"), *loss_lines(result.readings, result.headings)]:
+            note(line)
     else:
-        show_result(result)
+        show_result(result, verbose=verbose)
     for point, outcome in zip(result.points, result.outcomes, strict=True):
         show_warnings(outcome.estimates, point.label)
     return result.trusted

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from regensim.display.estimate_sheets import Reading
+from regensim.display.readings import Reading
 from regensim_cli.console import text
 from regensim_cli.estimates import show_estimates
 from regensim_cli.tables import show_sheet

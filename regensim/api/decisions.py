@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from itertools import islice, product
 from typing import TYPE_CHECKING, Any, Literal, cast
 
-from regensim.api.models import Estimates, as_names, checked
+from regensim.api.models import Estimates, as_names, checked, presented
 from regensim.basics.jobs import thread_mapper
 from regensim.basics.validation import whole
 from regensim.errors import InputError, UnstableModelError, suggest
@@ -105,7 +105,7 @@ def optimize_model(
     )
     check_designs(candidates, goal, request)
     found = choose_design(candidates, goal, request, seed=seed, mapper=thread_mapper(jobs))
-    estimates = Estimates(found.outcome.estimates, found.outcome.notes)
+    estimates = presented(found.outcome, {"": found.model} if found.model else {})
     return Decision(
         " ".join(found.sentences), found.values, found.model, estimates, found.rows, found.trusted
     )

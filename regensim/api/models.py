@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, cast
 
 from regensim.basics.jobs import thread_mapper
 from regensim.basics.validation import whole
+from regensim.display.presentation import Presentation
+from regensim.display.readings import readings_of
 from regensim.errors import InputError
 from regensim.estimators.estimate import Estimate
 from regensim.estimators.precision import Precision
@@ -15,10 +17,11 @@ from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
 from regensim.models.time_units import in_unit, shared_unit
 from regensim.procedures.admission import check_model
-from regensim.procedures.request import Method, Request, Unfinished
+from regensim.procedures.request import Method, Outcome, Request, Unfinished
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,6 +30,7 @@ class Estimates(Mapping[str, Estimate]):
 
     _estimates: tuple[Estimate, ...]
     notes: tuple[str, ...] = ()
+    _shown: Presentation = field(default=Presentation(), compare=False)
 
     def __getitem__(self, measure: str) -> Estimate:
         return {estimate.measure: estimate for estimate in self._estimates if not estimate.span}[measure]
@@ -52,8 +56,27 @@ class Estimates(Mapping[str, Estimate]):
 
         return pd.DataFrame([estimate.to_dict() for estimate in self._estimates])
 
+    def plot(self) -> "Figure":
+        """The intervals or, with bins, each measure through time. Needs matplotlib."""
+        return self._shown.figure()
+
     def __repr__(self) -> str:
-        return "\n".join(map(str, self._estimates))
+        return self._shown.text()
+
+    def _repr_html_(self) -> str:
+        return self._shown.html()
+
+
+def presented(outcome: Outcome, models: Mapping[str, Model]) -> Estimates:
+    """A lone model has the name ""."""
+    readings = readings_of(
+        outcome.estimates,
+        outcome.unasked,
+        variants=list(filter(None, models)),
+        time_unit=shared_unit(models.values()) if models else None,
+    )
+    shown = Presentation(list(readings), opening=(*outcome.verdicts, *outcome.remarks))
+    return Estimates(outcome.estimates, (*outcome.notes, *outcome.verdicts), shown)
 
 
 def checked(model: Model) -> Model:
@@ -117,9 +140,9 @@ def estimate_model(
         request = in_unit(request, shared_unit(models.values()))
         outcome = steady_state.compare_models(models, request, seed=seed, mapper=mapper)
     else:
-        request = in_unit(request, checked(model).time_unit)
+        models, request = {"": checked(model)}, in_unit(request, model.time_unit)
         outcome = steady_state.estimate_model(model, request, seed=seed, mapper=mapper)
-    return Estimates(outcome.estimates, (*outcome.notes, *outcome.verdicts))
+    return presented(outcome, models)
 
 
 def solve_model(model: Model, measures: str | Sequence[str] = ()) -> Estimates:
@@ -133,17 +156,17 @@ def solve_model(model: Model, measures: str | Sequence[str] = ()) -> Estimates:
     names = as_names(measures)
     check_model(checked(model), Request(measures=names))
     parsed = parse_measures(names, model)
-    return Estimates(
-        tuple(
-            Estimate(
-                measure=measure.name,
-                estimate=value,
-                exact=value,
-                confidence=1.0,
-                method="exact",
-                trusted=math.isfinite(value),
-                warning="" if math.isfinite(value) else "no exact value is known; use estimate_model",
-            )
-            for measure, value in zip(parsed, exact_values(model, parsed), strict=True)
+    estimates = tuple(
+        Estimate(
+            measure=measure.name,
+            estimate=value,
+            exact=value,
+            confidence=1.0,
+            method="exact",
+            trusted=math.isfinite(value),
+            warning="" if math.isfinite(value) else "no exact value is known; use estimate_model",
+            unit=measure.unit,
         )
+        for measure, value in zip(parsed, exact_values(model, parsed), strict=True)
     )
+    return presented(Outcome(estimates), {"": model})

@@ -19,11 +19,12 @@ _LARGEST_PLOTTED = 1e150
 
 
 class Panel(NamedTuple):
-    """`height` is in inches, without the title."""
+    """`height` is in inches, without the title. On a phone it has `narrow_height`, if that is given."""
 
     title: str
     draw: Callable[["Plot"], None]
     height: float = 2.3
+    narrow_height: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

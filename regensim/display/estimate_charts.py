@@ -9,7 +9,6 @@ import numpy as np
 
 from regensim.basics.arrays import Floats
 from regensim.display.charts import Chart, Panel, grouped, plottable
-from regensim.display.estimate_sheets import Reading
 from regensim.display.headings import equations
 from regensim.display.plotting import (
     BLUE,
@@ -18,25 +17,29 @@ from regensim.display.plotting import (
     FEW_CURVES,
     GREY,
     INK,
+    MOST_MARKERS,
     Look,
     Plot,
     label,
 )
+from regensim.display.readings import Reading
 
-_MOST_INTERVALS, _MOST_MARKERS = 25, 40
+_MOST_INTERVALS = 25
 _THEORY: Look = {"color": INK, "linestyle": "", "label": EXACT, "zorder": 4}
 _HOLLOW: Look = {"markerfacecolor": "white", "linestyle": "", "zorder": 3}
 
 
 def estimate_charts(readings: Sequence[Reading], headings: Sequence[str] = ()) -> Iterator[Chart]:
     """A chart of the estimates, and one of any differences. `headings` name the swept paths."""
+    readings = [reading for reading in readings if not reading.estimate.span]
     along = _axis(readings, headings)
     levels = {f"{reading.estimate.confidence * 100:g}% " for reading in readings}
     level = levels.pop() if len(levels) == 1 else ""
     shapes = "Bars" if along is None else "Bands"
-    caption = f"{shapes} are {level}confidence intervals, at times narrower than a mark."
+    caption = f"{shapes} are {level}confidence intervals."
     if along is not None:
         caption += " Each holds for its own point; the lines between points only guide the eye."
+        caption += " Where they are too thin to see, a strip shows how far they reach from the estimate."
     for is_difference, part in grouped(readings, lambda reading: reading.is_difference).items():
         if not _any_answer(part):
             continue
@@ -102,7 +105,7 @@ def _unbounded(
 
 def _interval_panels(readings: Sequence[Reading], headings: Sequence[str]) -> list[Panel]:
     panels = []
-    for measure, group in grouped(readings, lambda reading: reading.measure).items():
+    for measure, group in grouped(readings, lambda reading: reading.heading).items():
         for start in range(0, len(group), _MOST_INTERVALS):
             if _any_answer(part := group[start : start + _MOST_INTERVALS]):
                 names = [_row_name(reading, headings) for reading in part]
@@ -149,30 +152,29 @@ def _curve_panels(readings: Sequence[Reading], headings: Sequence[str], along: i
 
     between = [index for index in others if index not in within]
     panels = []
-    for names, group in grouped(readings, lambda each: (each.measure, named(between, each))).items():
+    for names, group in grouped(readings, lambda each: (each.heading, named(between, each))).items():
         if not _any_answer(group):
             continue
         ordered = sorted(group, key=lambda each: float(each.point[along]))
         curves = grouped(ordered, lambda each: each.variant or named(within, each))
         panels.append(
-            Panel(", ".join(filter(None, names)), partial(_draw_curves, curves, headings[along], along))
+            Panel(", ".join(filter(None, names)), partial(_draw_curves, curves, headings[along], along), 2.8)
         )
     return panels
 
 
 def _draw_curves(curves: dict[str, list[Reading]], heading: str, along: int, plot: Plot) -> None:
-    axes, positions = plot.axes, []
+    axes, positions, bands = plot.axes, [], []
     if next(iter(curves.values()))[0].is_difference:
         axes.axhline(0, color=GREY, linewidth=0.9)
         plot.colour("")  # Pass over the baseline's, so that each variant keeps its colour.
     for name, readings in curves.items():
         x = plottable([float(reading.point[along]) for reading in readings])
         estimate, lower, upper, exact = _numbers(readings)
-        colour, marker, sparse = plot.colour(name), plot.marker(name), len(x) <= _MOST_MARKERS
-        axes.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
+        colour, marker, sparse = plot.colour(name), plot.marker(name), len(x) <= MOST_MARKERS
+        plot.band(x, lower, upper, colour)
+        bands.append((x, lower - estimate, upper - estimate, colour))
         axes.plot(x, estimate, marker=marker if sparse else "", color=colour, label=plot.entry(name))
-        if sparse:  # A point between two that have no answer has no band.
-            axes.vlines(x, lower, upper, color=colour, linewidth=0.8)
         doubted = _doubted(readings, plot)
         axes.plot(x[doubted], estimate[doubted], marker=marker, color=colour, **_HOLLOW)
         if np.isfinite(exact).any():
@@ -186,3 +188,4 @@ def _draw_curves(curves: dict[str, list[Reading]], heading: str, along: int, plo
         plot.use_log("x")
     elif all(position.is_integer() for position in positions):
         axes.locator_params(axis="x", integer=True)
+    plot.magnify(bands)

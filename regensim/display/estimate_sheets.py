@@ -1,67 +1,96 @@
-"""The table of estimates: of a model, a comparison, a sweep or recorded data."""
+"""The tables of estimates: of a model, a comparison, a sweep, bins of time or recorded data."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
+from regensim.display.charts import grouped
+from regensim.display.notation import NO_BREAK
+from regensim.display.numbers import in_words, is_unseen, rounded
+from regensim.display.readings import Reading, span_labels
+from regensim.display.sentences import method_line, unasked_lines
 from regensim.display.sheet import Cell, Column, Footnotes, Row, Sheet, without_repeats
 from regensim.estimators.estimate import Estimate, round_to_width
 
-
-class Reading(NamedTuple):
-    """`point` has a value for each swept path. `variant` is empty unless systems are compared."""
-
-    estimate: Estimate
-    measure: str
-    point: tuple[str, ...] = ()
-    variant: str = ""
-    is_difference: bool = False
+_MOST_MEASURES_BESIDE_EXACT = 2
+"""With more, their exact values would push a table past 80 columns."""
 
 
-def estimate_sheets(readings: Sequence[Reading], headings: Sequence[str] = ()) -> list[Sheet]:
-    """The estimates, and apart from them any differences. `headings` name the swept paths."""
-    levels = [reading for reading in readings if not reading.is_difference]
-    differences = [reading for reading in readings if reading.is_difference]
-    parts = (("estimates", levels), ("differences", differences))
-    return [_sheet(name, part, headings) for name, part in parts if part]
+def estimate_sheets(
+    readings: Sequence[Reading], headings: Sequence[str] = (), *, in_full: bool = False
+) -> list[Sheet]:
+    """`headings` name the swept paths.
+
+    Several points or variants get a row each and the measures go across, unless they are wanted `in_full`.
+    """
+    overall = [reading for reading in readings if not reading.estimate.span]
+    if in_full or len({(reading.point, reading.variant) for reading in overall}) < 2:
+        parts = grouped(overall, lambda reading: "differences" if reading.is_difference else "estimates")
+        sheets = [_measures_down(name, part, headings) for name, part in parts.items()]
+    else:
+        sheets = [_measures_across("estimates", overall, headings)]
+    if bins := [reading for reading in readings if reading.estimate.span]:
+        sheets.append(_measures_across("by_time", bins, headings))
+    closing = [*unasked_lines(overall), *method_line(overall)]
+    return [*sheets[:-1], *(replace(last, remarks=closing) for last in sheets[-1:])]
 
 
-def _sheet(name: str, readings: Sequence[Reading], headings: Sequence[str]) -> Sheet:
+def _measures_down(name: str, readings: Sequence[Reading], headings: Sequence[str]) -> Sheet:
+    by_group = grouped(readings, lambda reading: (reading.point, reading.variant))
+    readings = [reading for group in by_group.values() for reading in group]
     estimates, footnotes = [reading.estimate for reading in readings], Footnotes()
-    has_variants = any(reading.variant for reading in readings)
-    numbers = _number_columns(estimates, footnotes)
-    columns = [Column((text,), "label") for text in (*headings, *["variant"] * has_variants, "measure")]
-    columns += [Column((text,), "number") for text in numbers]
-    groups = [[*reading.point, *[reading.variant] * has_variants] for reading in readings]
-    rows: list[Row] = []
-    for reading, labels, *cells in zip(readings, without_repeats(groups), *numbers.values(), strict=True):
-        rows.append(Row([*map(Cell, [*labels, reading.measure]), *cells], bool(rows and any(labels[:1]))))
-    title, remarks = name.capitalize(), _method_lines(estimates)
-    return Sheet(name=name, title=title, columns=columns, rows=rows, remarks=remarks, footnotes=footnotes)
-
-
-def _number_columns(estimates: Sequence[Estimate], footnotes: Footnotes) -> dict[str, list[Cell]]:
-    """The cells under each heading, without the columns that would be empty."""
     levels = {f"{estimate.confidence * 100:g}% " for estimate in estimates}
-    columns = {
+    numbers = {
         "estimate": [_value(estimate, footnotes) for estimate in estimates],
         f"{levels.pop() if len(levels) == 1 else ''}interval": list(map(_interval, estimates)),
-        "exact": [Cell(_rounded(estimate.exact, estimate)) for estimate in estimates],
+        "exact": [Cell(rounded(estimate.exact, estimate)) for estimate in estimates],
         "variance reduction": [Cell(_gain(estimate)) for estimate in estimates],
     }
-    return {heading: cells for heading, cells in columns.items() if any(cell.text for cell in cells)}
+    numbers = {heading: cells for heading, cells in numbers.items() if any(cell.text for cell in cells)}
+    stub, groups = _labels(readings, headings)
+    columns = [Column((text,), "label") for text in (*stub, "measure")]
+    columns += [Column((text,), "number") for text in numbers]
+    rows: list[Row] = []
+    for reading, labels, *cells in zip(readings, without_repeats(groups), *numbers.values(), strict=True):
+        rows.append(Row([*map(Cell, [*labels, reading.heading]), *cells], bool(rows and any(labels[:1]))))
+    return Sheet(name=name, title=name.capitalize(), columns=columns, rows=rows, footnotes=footnotes)
 
 
-def _rounded(value: float, estimate: Estimate) -> str:
-    if math.isnan(value):
-        return ""
-    # Controls can leave no error to speak of, and 0.9000000 reads worse than 0.9.
-    is_sharp = estimate.half_width < 1e-7 * abs(value) and estimate.variance_reduction > 1e6
-    return round_to_width(value, 0 if is_sharp else estimate.half_width)
+def _measures_across(name: str, readings: Sequence[Reading], headings: Sequence[str]) -> Sheet:
+    lines = list(grouped(readings, lambda each: (each.point, each.variant, each.estimate.span)).values())
+    measures, footnotes = grouped(readings, lambda reading: reading.heading), Footnotes()
+    stub, labels = _labels([line[0] for line in lines], headings)
+    columns = [Column((text,), "label") for text in stub]
+    cells = [list(map(Cell, own)) for own in without_repeats(labels)]
+    for measure, group in measures.items():
+        is_known = any(math.isfinite(reading.estimate.exact) for reading in group)
+        has_exact = is_known and len(measures) <= _MOST_MEASURES_BESIDE_EXACT
+        unbroken = measure.replace(group[0].measure, group[0].measure.replace(" ", NO_BREAK), 1)
+        columns += [Column((unbroken,), "number"), Column((unbroken,), "error")]
+        columns += [Column(("exact",), "number")] * has_exact
+        for own, line in zip(cells, lines, strict=True):
+            found = next((reading.estimate for reading in line if reading.heading == measure), None)
+            own += [_value(found, footnotes), _error(found)] if found else [Cell(), Cell()]
+            own += [Cell(rounded(found.exact, found) if found else "")] * has_exact
+    rows = [Row(own, bool(index and len(stub) > 1 and own[0].text)) for index, own in enumerate(cells)]
+    title = name.replace("_", " ").capitalize()
+    return Sheet(name=name, title=title, columns=columns, rows=rows, footnotes=footnotes)
+
+
+def _labels(readings: Sequence[Reading], headings: Sequence[str]) -> tuple[list[str], list[list[str]]]:
+    """What heads the point, the variant and the time, where there are such, and each reading's own."""
+    stub, labels = list(headings), [list(reading.point) for reading in readings]
+    more = {"variant": [reading.variant for reading in readings]}
+    if spans := [reading.estimate.span for reading in readings if reading.estimate.span]:
+        more["time"] = span_labels(spans, readings[0].time_unit)
+    for heading, texts in more.items():
+        if any(texts):
+            stub, labels = [*stub, heading], [[*own, text] for own, text in zip(labels, texts, strict=True)]
+    return stub, labels
 
 
 def _value(estimate: Estimate, footnotes: Footnotes) -> Cell:
-    text = _rounded(estimate.estimate, estimate) or "no answer"
+    text = rounded(estimate.estimate, estimate) or ("no answer" if estimate.warning else "-")
     return Cell(text, footnotes.mark(estimate.warning), "warning" if estimate.warning else "")
 
 
@@ -69,31 +98,23 @@ def _interval(estimate: Estimate) -> Cell:
     """Its two ends or, in brief, its longer arm."""
     if math.isnan(estimate.half_width):
         return Cell()
-    ends = f"{_rounded(estimate.lower, estimate)} to {_rounded(estimate.upper, estimate)}"
+    if words := in_words(estimate):
+        return Cell(words)
+    ends = f"{rounded(estimate.lower, estimate)} to {rounded(estimate.upper, estimate)}"
+    return Cell(ends, brief=_error(estimate).text.replace("± ", "+/-"))
+
+
+def _error(estimate: Estimate) -> Cell:
     arm = max(estimate.upper - estimate.estimate, estimate.estimate - estimate.lower)
-    return Cell(ends, brief="" if math.isnan(arm) else f"+/-{round_to_width(arm, arm)}")
+    if math.isnan(arm):
+        return Cell()
+    if in_words(estimate):
+        return Cell("(never seen)" if is_unseen(estimate) else "± 0")
+    return Cell(f"± {round_to_width(arm, estimate.half_width)}" if arm < math.inf else "or more")
 
 
 def _gain(estimate: Estimate) -> str:
     gain = estimate.variance_reduction
-    if math.isnan(gain) or math.isclose(gain, 1):
+    if math.isnan(gain) or math.isclose(gain, 1) or in_words(estimate):
         return ""
     return ">1e6x" if gain > 1e6 else f"{gain:,.{int(gain < 10)}f}x"
-
-
-def _method_lines(estimates: Sequence[Estimate]) -> list[str]:
-    """Each method with the run lengths it had."""
-    lengths: dict[str, list[int]] = {}
-    for estimate in estimates:
-        if estimate.method:
-            lengths.setdefault(estimate.method, []).append(estimate.observations)
-    return [
-        f"Method: {method}; {' to '.join(f'{n:,}' for n in sorted({min(counts), max(counts)}))} observations."
-        for method, counts in lengths.items()
-    ]
-
-
-def warning_lines(readings: Sequence[Reading]) -> list[str]:
-    count = sum(bool(reading.estimate.warning) for reading in readings)
-    line = f"Estimates with a warning: {count} of {len(readings)}. See the notes under the table."
-    return [line] if count else []

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from regensim.display.charts import Chart
 from regensim.display.plotting import DOUBTED, EXACT, GREY, INK, Plot, label
+from regensim.errors import InputError
 
 MOST_PANELS = 24
 
@@ -70,6 +71,24 @@ def render(chart: Chart, kind: str, *, narrow: bool = False) -> Picture:
     return Picture(stream.getvalue(), width, height, any("Glyph" in str(each.message) for each in caught))
 
 
+def as_figure(chart: Chart | None) -> Figure:
+    """For the user to show, change or save."""
+    if chart is None:
+        raise InputError("there is no estimate to plot")
+    with _house_style():
+        return _figure(chart, narrow=False)
+
+
+class _Figure(Figure):
+    """A notebook shows it once, whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        with _house_style():
+            self.savefig(stream, format="png", dpi=96)
+        return stream.getvalue()
+
+
 @contextmanager
 def _house_style() -> Iterator[list[warnings.WarningMessage]]:
     # From the defaults, since text.usetex in a matplotlibrc would hand names to TeX.
@@ -85,8 +104,11 @@ def _figure(chart: Chart, narrow: bool) -> Figure:
     characters = int(width / across / _CHARACTER_WIDTH)
     titles = [label(panel.title, characters - 8) for panel in panels]
     lines = [range(start, min(start + across, len(panels))) for start in range(0, len(panels), across)]
-    heights = [max(panels[index].height for index in line) for line in lines]
-    figure = Figure(layout="constrained")
+    heights = [
+        max((narrow and panels[index].narrow_height) or panels[index].height for index in line)
+        for line in lines
+    ]
+    figure = _Figure(layout="constrained")
     figure.get_layout_engine().set(w_pad=0.08, h_pad=0.09, wspace=0.05, hspace=0)  # type: ignore
     grid = figure.add_gridspec(len(lines), across, height_ratios=[height - 0.4 for height in heights])
     looks: dict[str, int] = {}

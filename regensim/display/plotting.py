@@ -2,12 +2,16 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
+from copy import copy
 from typing import Any, Literal
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
+from regensim.basics.arrays import Floats
 from regensim.display.escaping import one_line
 
 Look = dict[str, Any]
@@ -24,6 +28,9 @@ _MARKERS = "osD^v"
 FEW_CURVES = len(_COLOURS)
 _LONGEST_NAME = 100
 _FINEST_VIEW = 2e-4
+MOST_MARKERS = 40
+_THINNEST_BAND = 0.03
+"""As a share of the axis. A marker is about this high, and hides a thinner band."""
 
 
 def label(text: str, width: int = _LONGEST_NAME) -> str:
@@ -62,6 +69,32 @@ class Plot:
         """A level to compare with, if it is known."""
         if math.isfinite(value):
             self.axes.axhline(value, color=INK, linewidth=0.9, dashes=(4, 2.5), label=name)
+
+    def band(self, x: Floats, lower: Floats, upper: Floats, colour: str) -> None:
+        self.axes.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
+        if len(x) <= MOST_MARKERS:  # A point between two that have no answer has no band.
+            self.axes.vlines(x, lower, upper, color=colour, linewidth=0.8)
+
+    def magnify(self, bands: Sequence[tuple[Floats, Floats, Floats, str]]) -> None:
+        """Where the curves hide their bands, show these alone in a strip below, as distances from them."""
+        widths = np.concatenate([upper - lower for _, lower, upper, _ in bands])
+        widths, (low, high) = widths[np.isfinite(widths)], self.axes.get_ylim()
+        if not len(widths) or not 1e-5 < np.median(widths) / (high - low) < _THINNEST_BAND:
+            return
+        place = self.axes.get_subplotspec()
+        assert place is not None
+        grid = place.subgridspec(2, 1, height_ratios=[3, 1], hspace=0)
+        self.axes.set_subplotspec(grid[0])
+        below = self.axes.figure.add_subplot(grid[1], sharex=self.axes)
+        below.set(xlabel=self.axes.get_xlabel(), ylabel="interval")
+        self.axes.set_xlabel("")
+        self.axes.tick_params(labelbottom=False)
+        below.yaxis.set_major_locator(MaxNLocator(2, symmetric=True))
+        below.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:+.2g}" if value else "0"))
+        strip = copy(self)
+        strip.axes = below
+        for band in bands:
+            strip.band(*band)
 
     def shade_warm_up(self, start: float, end: float) -> None:
         if end > start:

@@ -16,7 +16,8 @@ class Estimate:
     crude variance over the controlled one. `exact` is the value from theory, which never feeds the
     estimate. `trusted` is False when the interval may not cover or the precision asked for was not
     reached; `warning` then says why. `notes` tell how the method was chosen. `span` is the
-    start and the end of its bin of time, or None if it is of all the time.
+    start and the end of its bin of time, or None if it is of all the time. `unit` is like "min" or "/min"
+    in a model with a `time_unit`.
     """
 
     measure: str
@@ -33,6 +34,7 @@ class Estimate:
     trusted: bool = True
     notes: tuple[str, ...] = ()
     span: tuple[float, float] | None = None
+    unit: str = ""
 
     @property
     def half_width(self) -> float:
@@ -50,16 +52,19 @@ class Estimate:
 
     def __str__(self) -> str:
         when = " from {:g} to {:g}".format(*self.span) if self.span else ""
+        unit = f" {self.unit}" * bool(self.unit)
         text = f"{self.measure}{when} = {round_to_width(self.estimate, self.half_width)}"
         if math.isfinite(self.half_width):
             width = round_to_width(self.half_width, self.half_width)
             basis = f"{self.confidence * 100:g}%, {self.method}, {self.observations:,} observations"
-            text += f" +/- {width} ({basis})"
+            text += f" +/- {width}{unit} ({basis})"
+        elif math.isfinite(self.estimate):
+            text += unit
         return f"{text}; {self.warning}" if self.warning else text
 
 
 SPAN_COLUMNS = ("from", "to")
-ESTIMATE_COLUMNS = tuple(field.name for field in fields(Estimate) if field.name not in ("notes", "span"))
+ESTIMATE_COLUMNS = tuple(each.name for each in fields(Estimate) if each.name not in ("notes", "span", "unit"))
 
 
 def round_to_width(value: float, half_width: float) -> str:

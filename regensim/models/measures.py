@@ -43,6 +43,7 @@ class Measure:
     comparison: str = ""
     level: float = math.nan
     pool: str | None = None
+    unit: str = ""
 
     @property
     def is_share(self) -> bool:
@@ -55,14 +56,6 @@ class Measure:
             return None
         wanted = self.quantity in ("throughput", "service_level", "availability")
         return not wanted and not self.comparison.startswith("<")
-
-    def unit(self, time_unit: str | None) -> str:
-        """That of its value, like min or /min. A count or a share has none."""
-        if time_unit is None or self.statistic == "probability":
-            return ""
-        if self.quantity == "throughput":
-            return f"/{time_unit}"
-        return time_unit if self.quantity in PER_CUSTOMER else ""
 
     def holds(self, values: Floats, rounding: float = 0.0) -> Bools:
         """Whether the comparison is true of each value. Within `rounding`, a value equals the threshold."""
@@ -78,10 +71,18 @@ def parse_measures(names: Sequence[str], model: Model) -> tuple[Measure, ...]:
     measures = []
     for index, name in enumerate(dict.fromkeys(names or _usual(model))):
         try:
-            measures.append(_parse(name.strip(), model))
+            measures.append(_with_unit(_parse(name.strip(), model), model.time_unit))
         except InputError as error:
             raise InputError(f"measure {name}: {error}", ("measures", index)) from None
     return tuple(measures)
+
+
+def _with_unit(measure: Measure, time_unit: str | None) -> Measure:
+    """Like min or /min. A count or a share has none."""
+    if time_unit is None or measure.statistic == "probability":
+        return measure
+    units = dict.fromkeys(PER_CUSTOMER, time_unit) | {"throughput": f"/{time_unit}"}
+    return replace(measure, unit=units.get(measure.quantity, ""))
 
 
 def _usual(model: Model) -> list[str]:

@@ -93,10 +93,13 @@ class TracePoint(NamedTuple):
 class Outcome:
     """The estimates of one run, how the method was chosen, and a verdict on each comparison.
 
-    A measure's bins follow its overall estimate, in order of time.
+    A measure's bins follow its overall estimate, in order of time. `remarks` are those of the `notes` that
+    bear on what the estimates mean. `unasked` has the shares lost and abandoning, if nobody asked for them.
     """
 
     estimates: tuple[Estimate, ...]
     notes: tuple[str, ...] = ()
     verdicts: tuple[str, ...] = ()
     trace: tuple[TracePoint, ...] = ()
+    remarks: tuple[str, ...] = ()
+    unasked: tuple[Estimate, ...] = ()

@@ -49,12 +49,12 @@ def is_near(row, truth):
     return abs(row["estimate"] - truth) < 4.5 * row["std_error"]
 
 
-def test_a_run_echoes_the_load_and_writes_its_folder(command, tmp_path):
+def test_a_verbose_run_echoes_the_load_and_writes_its_folder(command, tmp_path):
     law = "model.service={dist: lognormal, mean: 100, sd: 10}"
-    result = command("run", "--set", law, "--set", "model.interarrival.rate=0.008", spec=SHORT)
+    result = command("run", "-v", "--set", law, "--set", "model.interarrival.rate=0.008", spec=SHORT)
     assert result.exit_code == 0
     assert ["queue", "1", "100", "0.8"] in [line.split() for line in result.stdout.splitlines()]
-    assert "Method: regenerative" in result.stdout
+    assert "Regenerative method:" in result.stdout
     folder = tmp_path / "results" / "spec"
     table = read_table(folder / "estimates.csv", ["estimate", "std_error", "exact"])
     assert ",".join(table.columns) == COLUMNS
@@ -168,19 +168,23 @@ def test_a_comparison_fits_80_columns_and_survives_an_unstable_variant(command):
     assert result.exit_code == 3
     lines = result.stdout.splitlines()
     assert max(map(len, lines)) <= 80
-    assert any(line.startswith("two_fast-one_fast:prob(sojourn > 2) ") for line in lines)
-    assert any(line.startswith("too_slow:wait") and "no answer" in line for line in lines)
+    assert any(
+        line.startswith("two_fast \N{MINUS SIGN} one_fast ") and line.count("±") == 2 for line in lines
+    )
+    assert any(line.startswith("too_slow ") and "no answer" in line for line in lines)
     assert "two_fast is better" in result.stdout
 
 
-def test_a_sweep_has_a_row_per_point_and_measure(command):
+def test_a_sweep_is_one_table_and_one_line_unless_it_is_verbose(command):
     spec = SHORT.replace("[wait]", "[wait, number]") + "sweep: {model.servers: [1, 2], seed: [8, 9]}"
-    lines = command("run", spec=spec).stdout.splitlines()
-    rows = [line.split() for line in lines if " to " in line and "Method" not in line][:8]
-    assert [row[:-6] for row in rows[:4]] == [["1", "8", "wait"], ["number"], ["9", "wait"], ["number"]]
-    assert rows[4][:3] == ["2", "8", "wait"]
-    assert float(rows[1][5]) == 1
-    assert " ".join(" ".join(lines).split()).count("Regenerative method:") == 1
+    heading, _, *rows, _, method = command("run", spec=spec).stdout.splitlines()
+    assert heading.split() == ["servers", "seed", "wait", "exact", "number", "exact"]
+    assert [row.split()[:-8] for row in rows] == [["1", "8"], ["9"], ["2", "8"], ["9"]]
+    assert float(rows[0].split()[-1]) == 1
+    assert method.startswith("95% intervals by the regenerative method, from ")
+    verbose = " ".join(command("run", "--verbose", spec=spec).stdout.split())
+    assert verbose.count("Regenerative method:") == 1
+    assert "variance" in verbose
 
 
 def test_names_are_neither_markup_nor_terminal_commands_nor_formulas(command, tmp_path):

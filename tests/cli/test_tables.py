@@ -9,7 +9,8 @@ import pytest
 from rich.cells import cell_len
 from rich.console import Console
 
-from regensim.display.estimate_sheets import Reading, estimate_sheets
+from regensim.display.estimate_sheets import estimate_sheets
+from regensim.display.readings import Reading
 from regensim.estimators.estimate import Estimate
 from regensim_cli.tables import show_sheet
 from regensim_experiments.papers.files import load_paper

@@ -42,7 +42,7 @@ def test_names_of_variants_reach_the_page_its_figures_and_the_saved_tables_as_ty
     for name in map(one_line, NAMES):
         assert name in [row[1] for row in page.rows]
         assert name in [row[1] for row in saved.rows]
-        assert name in page.figures[0]
+        assert name in page.figures[1]
         assert escape_latex(name) in Path("report_files/run/estimates.tex").read_text(encoding="utf-8")
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from regensim.display.estimate_charts import estimate_charts
-from regensim.display.estimate_sheets import Reading
 from regensim.display.pictures import MOST_PANELS, render
+from regensim.display.readings import Reading
 from regensim.estimators.estimate import Estimate
 from regensim_experiments.store.csv_files import read_table
 from support.reports import blocks, curves, drawn, svg_words
@@ -20,14 +20,16 @@ def stored(folder):
 def test_a_sweep_is_a_curve_in_order_with_its_band_and_a_gap_where_there_is_no_answer(results):
     rows = stored(results / "sweep").sort_values("model.service.mean")
     found = blocks(results / "sweep")
-    (axes,) = drawn(found["sweep"])
+    axes, strip = drawn(found["sweep"])
     np.testing.assert_array_equal(axes.lines[0].get_xydata(), rows[["model.service.mean", "estimate"]])
     band = axes.collections[0].get_paths()[0].vertices
     assert set(band[:, 1]) == {*rows.lower.dropna(), *rows.upper.dropna()}
     assert curves(axes)["exact"][:3, 1] == pytest.approx([1 / 6, 1, 4.5])
+    reach = strip.collections[0].get_paths()[0].vertices
+    assert reach[:, 1].max() == (rows.upper - rows.estimate).max()
     sheet = found["estimates"]
     (mark,) = (mark for note, mark in sheet.footnotes.items() if "overloaded" in note)
-    assert sheet.rows[-1].cells[2][:3] == ("no answer", mark, "warning")
+    assert sheet.rows[-1].cells[1][:3] == ("no answer", mark, "warning")
 
 
 def test_differences_stand_apart_even_from_a_variant_that_is_named_like_one(results):

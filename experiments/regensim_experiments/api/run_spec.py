@@ -2,18 +2,17 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from regensim.display.presentation import Presentation
 from regensim.errors import InputError
+from regensim_experiments.api.results import PaperPresentation, Results
 from regensim_experiments.execution.runner import RunOptions
 from regensim_experiments.specs.document import Document, load_document
 from regensim_experiments.specs.overrides import Override, apply_override, split_path
 from regensim_experiments.specs.tree import Block, find_key, fold, from_python
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SpecSource = str | Path | Mapping[str, Any]
 
@@ -53,25 +52,6 @@ def refuse_paper_options(document: Document, reruns: int | None, tables: Sequenc
         raise InputError(f"--reruns and --table apply to a paper's spec, and {document.source} is a model's")
 
 
-@dataclass(frozen=True)
-class Results:
-    """`rows` are those of estimates.csv, or of cells.csv for a paper, with None for an empty number.
-
-    `trusted` is False if an estimate fell short of its precision or has no answer, or a paper's cell fails.
-    A search also has its `summary`, and in `choices` the rows of candidates.csv.
-    """
-
-    rows: list[dict[str, Any]]
-    trusted: bool
-    summary: str = ""
-    choices: list[dict[str, Any]] = field(default_factory=list)
-
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        return pd.DataFrame(self.rows)
-
-
 def run_spec(
     spec: SpecSource,
     *,
@@ -102,7 +82,7 @@ def run_spec(
         from regensim_experiments.papers.run import run_paper
 
         paper = run_paper(document, options, reruns=reruns, tables=tables)
-        return Results(paper.table.records(), not paper.failed)
+        return Results(paper.table.records(), not paper.failed, _shown=PaperPresentation(paper))
     from regensim_experiments.tasks.estimate import run_plan
     from regensim_experiments.tasks.estimate_plan import plan_runs
     from regensim_experiments.tasks.optimize import run_search
@@ -115,6 +95,11 @@ def run_spec(
     if isinstance(plan, Search):
         found = run_search(plan, options)
         summary = " ".join(found.selection.sentences)
-        return Results(found.winner.table.records(), found.selection.trusted, summary, found.table.records())
+        shown = Presentation([each._replace(point=()) for each in found.winner.readings], opening=[summary])
+        rows = found.winner.table.records()
+        return Results(rows, found.selection.trusted, summary, found.table.records(), shown)
     result = run_plan(plan, options)
-    return Results(result.table.records(), result.trusted)
+    shown = Presentation(
+        result.readings, result.headings, [*result.said("verdicts"), *result.said("remarks")]
+    )
+    return Results(result.table.records(), result.trusted, _shown=shown)

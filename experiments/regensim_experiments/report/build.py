@@ -1,14 +1,13 @@
 """Write a report: the page, and on request its figures and tables as files."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from regensim.display.charts import Chart
 from regensim.display.sheet import Sheet
 from regensim.display.text_tables import latex_table, markdown_table
-from regensim.errors import InputError
+from regensim.errors import InputError, require_modules
 from regensim_experiments.store.folder import safe_name, writing_to
 
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ def write_report(
     """Nothing is written until every folder has been read and everything drawn."""
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"the report is a web page, so --out must end in .html; {out} does not")
-    _require_plot_extra()
+    require_modules("a report", "matplotlib", "jinja2")
     from regensim_experiments.report.folders import read_results
     from regensim_experiments.report.page import page
 
@@ -44,14 +43,6 @@ def write_report(
     note(f"The report is in {out}")
     if len(files) > 1:
         note(f"Its figures and tables are in {folder}")
-
-
-def _require_plot_extra() -> None:
-    try:
-        import_module("jinja2")
-        import_module("matplotlib")
-    except ImportError:
-        raise InputError("a report needs matplotlib and jinja2: pip install 'regensim[plot]'") from None
 
 
 def _saved(

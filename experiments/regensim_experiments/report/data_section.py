@@ -10,8 +10,10 @@ from pydantic import BaseModel
 
 from regensim.display.charts import Chart, Panel, grouped, plottable
 from regensim.display.estimate_charts import estimate_charts
-from regensim.display.estimate_sheets import Reading, estimate_sheets, warning_lines
+from regensim.display.estimate_sheets import estimate_sheets
 from regensim.display.plotting import BLUE, INK, Plot
+from regensim.display.readings import Reading
+from regensim.display.sentences import warning_lines
 from regensim.estimators.estimate import Estimate
 from regensim_experiments.report.content import Section
 from regensim_experiments.report.records import Record, column, read_estimates, read_records
@@ -43,7 +45,11 @@ def data_section(folder: Path, manifest: Manifest) -> Section:
     return Section(
         title=manifest.name,
         kind="Recorded data",
-        blocks=[*estimate_sheets(readings), *[chart] * bool(panels), *estimate_charts(readings)],
+        blocks=[
+            *estimate_sheets(readings, in_full=True),
+            *[chart] * bool(panels),
+            *estimate_charts(readings),
+        ],
         warnings=warning_lines(readings),
         notes=[*details.notes, *own_notes],
     )

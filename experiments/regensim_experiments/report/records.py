@@ -7,7 +7,7 @@ from typing import Any
 from regensim.basics.arrays import Floats
 from regensim.display.charts import plottable
 from regensim.errors import InputError
-from regensim.estimators.estimate import ESTIMATE_COLUMNS, Estimate
+from regensim.estimators.estimate import ESTIMATE_COLUMNS, SPAN_COLUMNS, Estimate
 from regensim_experiments.store.csv_files import read_table
 
 Record = dict[str, Any]
@@ -33,7 +33,9 @@ def read_estimates(folder: Path, swept: Sequence[str] = ()) -> list[tuple[tuple[
         # The first format has no such column, and its warnings are all that is known.
         record["trusted"] = record.get("trusted", str(not record["warning"])).lower() == "true"
         fields = {name: record[name] for name in ESTIMATE_COLUMNS}
-        rows.append((tuple(record[name] for name in swept), Estimate(**fields)))
+        start, end = (record.get(name) for name in SPAN_COLUMNS)
+        span = (float(start), float(end)) if start and end else None
+        rows.append((tuple(record[name] for name in swept), Estimate(**fields, span=span)))
     if not rows:
         raise InputError(f"{path} is damaged: it has no rows")
     return rows

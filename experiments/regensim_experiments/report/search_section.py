@@ -9,9 +9,11 @@ import numpy as np
 from pydantic import BaseModel
 
 from regensim.display.charts import Chart, Panel, grouped
-from regensim.display.estimate_sheets import Reading, estimate_sheets, warning_lines
+from regensim.display.estimate_sheets import estimate_sheets
 from regensim.display.headings import equations, sweep_headings
 from regensim.display.plotting import FEW_CURVES, GREY, INK, Plot
+from regensim.display.readings import Reading
+from regensim.display.sentences import warning_lines
 from regensim.display.sheet import Sheet
 from regensim.procedures.selection.decision import bound_columns
 from regensim_experiments.report.content import Section

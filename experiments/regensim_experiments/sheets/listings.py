@@ -32,11 +32,18 @@ def loads_sheet(plan: "Plan") -> Sheet:
     busiest = sorted(range(len(stations)), key=ranks.__getitem__)[:_MOST_LOADS]
     lines = []
     for labels, load in (stations[index] for index in sorted(busiest)):
-        numbers = _number(load.servers, 9), _number(load.mean_service, 5), _number(load.load, 4)
+        queues = load.servers < math.inf
+        numbers = (
+            _number(round(load.servers, 2) if queues else load.servers, 9),
+            _number(load.mean_service, 5),
+            _number(load.load, 4) * queues,
+        )
         lines.append(labels + numbers)
     stub = [*sweep_headings(list(plan.points[0].values)), "variant", "station"]
     columns = [Column((text,), "label") for text in stub]
-    columns += [Column((text,), "number") for text in ("servers", "mean service", "load")]
+    units = {point.time_unit for point in plan.points if point.loads}
+    unit = f" ({unit})" if len(units) == 1 and (unit := units.pop()) else ""
+    columns += [Column((text,), "number") for text in ("servers", f"mean service{unit}", "load")]
     filled = [any(texts) for texts in zip(*lines, strict=True)]
     rows = [Row(list(map(Cell, compress(line, filled)))) for line in lines]
     remarks = [f"These are the {len(rows)} busiest of {len(stations):,}."] * (len(rows) < len(stations))

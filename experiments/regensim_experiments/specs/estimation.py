@@ -101,6 +101,8 @@ class SweepOnly(Section):
 class EstimationSpec(Section):
     """A model to simulate, with what to estimate."""
 
+    title: Name | None = Field(None, description="The heading of its report.")
+    description: Name | None = Field(None, description="A few lines that open its report.")
     seed: Seed = DEFAULT_SEED
     model: ModelSpec
     estimate: EstimateSpec = Field(default_factory=lambda: EstimateSpec.model_validate({}))

@@ -18,6 +18,7 @@ from pydantic import (
 from regensim.errors import InputError, suggest
 from regensim_experiments.specs.fields import choose
 from regensim_experiments.specs.files import SpecFiles
+from regensim_experiments.specs.guesses import advice_on
 from regensim_experiments.specs.tree import excerpt, find_key, fold
 
 Built = TypeVar("Built")
@@ -65,6 +66,8 @@ def _unknown_key(key: str, value: Any, known: list[str]) -> str:
         return "a comma has split a number; use a decimal point, and _ to group digits"
     if value is None and (":" in key or "=" in key):
         return "write key: value, with a colon and then a space"
+    if advice := advice_on(key):
+        return f"unknown key; {advice}"
     return f"unknown key; {suggest(excerpt(key), known)}"
 
 

@@ -38,6 +38,8 @@ class Point:
     document: Document
     measures: list[str] = field(default_factory=list)
     confidence: float = Request.confidence
+    variants: list[str] = field(default_factory=list)
+    time_unit: str | None = None
     loads: dict[str, list[StationLoad]] = field(default_factory=dict)
     guarantees: list[str] = field(default_factory=list)
     unstable_variants: list[str] = field(default_factory=list)
@@ -85,7 +87,11 @@ def plan_runs(document: Document) -> Plan:
     usual = next(point for point in points if point.measures)
     for point in points:
         if not point.measures:
-            point.measures, point.confidence = usual.measures, usual.confidence
+            point.measures, point.confidence, point.variants = (
+                usual.measures,
+                usual.confidence,
+                usual.variants,
+            )
     return Plan(document, first, points)
 
 
@@ -104,7 +110,8 @@ def _build(document: Document, spec: EstimationSpec) -> Case:
 
 
 def _admit(point: Point, case: Case) -> None:
-    point.confidence = case.request.confidence
+    point.confidence, point.variants = case.request.confidence, list(filter(None, case.models))
+    point.time_unit = next(iter(case.models.values())).time_unit
     for name, model in case.models.items():
         with _locating(point.document, name):
             measures = parse_measures(case.request.measures, model)
