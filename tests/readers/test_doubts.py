@@ -62,6 +62,10 @@ READ = {
     "semicolons in quotes": table("id,path,wait", lambda i, w: f'{i},"1;2;3;4",{w}'),
     "bars in text": table("id,path,wait", lambda i, w: f"{i},1|2|3|4,{w}"),
     "units in words": table("time,wait\nnumber,time in minutes", plain),
+    "a dash for no unit": table("id,wait\n,-", plain),
+    "spaces in the first rows between tabs": table(
+        "who\twait", lambda i, w: f"{'a b' if i < 160 else 'c'}\t{w}"
+    ),
     "groups above the names": table("customer,times\nid,wait", plain),
     "inch marks": table("note,wait", lambda i, w: f'5" pipe,{w}'),
     "a last customer called Max": table("who,wait", lambda i, w: f"{('Ann', 'Max')[i % 2]},{w}"),
@@ -132,6 +136,11 @@ def test_a_doubt_names_the_flag_that_settles_it(case):
             "who,n,wait,note\na,9,1.5,\nLee, J,9,2.5,\nb,9,1.5,\n",
             "line 3: 5 cells where the other rows have 4",
         ),
+        *(
+            (f"who,wait\na,{cell}\nb,5\nc,7\n", f"line 2: {cell!r}")
+            for cell in ("about 4", "<4", "4 min", "4*")
+        ),
+        ("at,wait\n2024-01-01,late\n2024-01-02,5\n2024-01-03,7\n", "line 2: 'late' in column wait"),
         ("id,wait\n1,2,5\n2,3,75\n3,1,5\n", "one more cell than the header"),
         ("id;wait\n1;2,5\n2;1.250\n3;3,5\n", "line 3: '1.250' in column wait has a point"),
         ("wait\n00:01:00\n5\n00:02:00\n", "line 3: '5' in column wait is not a duration"),

@@ -64,6 +64,21 @@ def test_one_of_several_sheets_must_be_chosen(tmp_path):
     assert means(path, "--sheet", "text", "--decimal", "comma") == {"wait": 1.5}
 
 
+def test_only_text_in_a_sheet_can_have_grouped_digits(tmp_path):
+    path = workbook(
+        tmp_path / "data.xlsx", Data=[["real", "text"], [950, 950], [1.05, "1.050"], [1.125, "1.000"]]
+    )
+    assert means(path, "--column", 1) == pytest.approx({"real": 952.175 / 3})
+    assert "--thousands point" in analyze(path, "--column", "text").remarks
+    both = means(path, "--column", 1, "--column", 2, "--thousands", "point")
+    assert both == pytest.approx({"real": 952.175 / 3, "text": 1000})
+
+
+def test_a_sheet_of_words_is_passed_over(tmp_path):
+    path = workbook(tmp_path / "data.xlsx", About=[["Waits of 2024"]], Data=[["wait"], [1], [2]])
+    assert means(path) == {"wait": 1.5}
+
+
 def test_parquet_columns_of_every_type(tmp_path):
     waits = pd.to_timedelta([1.5, None, 4.5], unit="s")
     frame = pd.DataFrame(

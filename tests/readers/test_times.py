@@ -89,6 +89,12 @@ def test_a_year_of_two_digits_could_come_first():
     assert analyze(*arguments, "--dates", "year-first", stdin=content).row["estimate"] == 120
 
 
+def test_dates_that_a_spreadsheet_left_as_numbers_are_pointed_out():
+    for day, said in ((45352, True), (7, False)):
+        content = f"in,out\n{day}.25,{day}.5\n"
+        assert ("it is in days" in analyze("-", "--column", "out-in", stdin=content).remarks) == said
+
+
 def test_differences_of_numbers_whose_names_have_hyphens():
     assert (
         analyze("-", "--column", "end-time-start-time", stdin="start-time,end-time\n1,4\n2,7\n").row[

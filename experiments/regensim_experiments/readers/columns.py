@@ -68,9 +68,10 @@ def read_columns(
         columns = table.read(numeric, taken[: len(labels)], known)
         values = [columns.numbers[position] for position in numeric]
         texts = [columns.labels[position] for position in taken[: len(labels)]]
-        blank = np.any([*map(np.isnan, values), *(text.codes < 0 for text in texts)], axis=0)
-        for row in np.flatnonzero(blank)[:1]:
-            raise InputError(f"row {row + 1} under the header has a blank or NA cell")
+        blank = np.column_stack([*map(np.isnan, values), *(text.codes < 0 for text in texts)])
+        for row, column in np.argwhere(blank)[:1]:
+            name = table.names[[*numeric, *taken][column]]
+            raise InputError(f"row {row + 1} under the header has a blank or NA cell, in column {name}")
     for note in columns.surprises:
         report(f"{path}: {note}")
     return values, [[text.names[code] for code in text.codes.tolist()] for text in texts]

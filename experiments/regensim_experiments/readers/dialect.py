@@ -26,7 +26,11 @@ _NAMES = {separator: name for name, separator in DELIMITERS.items()}
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _SPLIT_DECIMAL = re.compile(r"[+-]?\d+(?:,(\d+(?:[eE][+-]?\d+)?))?")
 _COMMENT = re.compile(r"```|#(?!N/A|[A-Z/0]+[!?])")  # Not a spreadsheet's #DIV/0!
-_SPOILT_NUMBER = re.compile(r"(?<![\w=])\d+[.,]\d|^[+-]?inf(inity)?$|^#[A-Z/0]+[!?]$", re.IGNORECASE)
+_SPOILT_NUMBER = re.compile(
+    r"(?<![\w=])\d+[.,:]\d|^(\W*|about |approx\W+|ca\W+)\d+ ?([a-z]{0,7}|\W)$"
+    r"|^[+-]?inf(inity)?$|^#[A-Z/0]+[!?]$",
+    re.IGNORECASE,
+)
 _UNIT = re.compile(r"[(\[].*[)\]]|[mnuµ]?s|secs?|seconds|mins?|minutes|h|hours|days|%|-*|=+", re.IGNORECASE)
 
 Row = list[str]
@@ -98,10 +102,11 @@ def sniff(lines: list[str], form: Form) -> Dialect:
 def _rivals(other: Dialect, first: Dialect) -> bool:
     """A separator that stands inside the first reading's text may be the true one, unlike a decimal comma.
 
-    Spaces stand in most text, so they also need a header of their own.
+    Spaces stand in most text, so they also need a header of their own, and tabs must not explain the first.
     """
-    own = "".join(other.names)
-    if other.separator == " " and (own in ("", "".join(first.names)) or first.separator in own):
+    own, names = "".join(other.names), "".join(first.names)
+    tabbed = first.separator == "\t" and names and " " not in names
+    if other.separator == " " and (tabbed or own in ("", names) or first.separator in own):
         return False
     inside = sum(any(other.separator in cell and not is_value(cell) for cell in row) for row in first.sample)
     return inside > len(first.sample) / 2
@@ -231,6 +236,10 @@ def _find_header(rows: list[Row], comments: set[int], typical: list[Row]) -> tup
         found = set(map(kind_of, under_values(row)))
         return len(row) >= width and bool(found) and found <= set(wanted)
 
+    def is_like_data(row: Row) -> bool:
+        dated = any(kind == kind_of(cell) == "timestamp" for cell, kind in zip(row, kinds, strict=False))
+        return dated or any(map(_is_like_a_number, under_values(row)))
+
     # A title with a number in it may pass for a row, but is wider than the rest and set off by a blank line.
     title = len(rows) > 2 and not _width(rows[1]) and _width(rows[0]) > max(map(_width, typical))
     first = next((i for i, row in enumerate(rows) if i >= title and i not in comments and is_clean(row)), 0)
@@ -239,13 +248,16 @@ def _find_header(rows: list[Row], comments: set[int], typical: list[Row]) -> tup
     above = [i for i in range(first) if "text" in map(kind_of, rows[i])]
     wide = [i for i in above if _spans(rows[i], width) or _omits_row_names(rows[i], typical)]
     wide = [i for i in wide if i not in comments] or [i for i in wide if _width(rows[i]) == width][-1:]
-    worded = [i for i in wide if not any(map(_is_like_a_number, under_values(rows[i])))] or wide[:1]
+    worded = [i for i in wide if not is_like_data(rows[i])] or wide[:1]
     # A first row of data whose numbers are all missing has words too, but none above the numbers.
     worded = [i for i in worded if under_values(rows[i])] or worded
     if not worded:
         return [], max((i + 1 for i in above if i not in comments), default=0)
     named = [i for i in worded if not all(_UNIT.fullmatch(trim(cell)) for cell in rows[i])] or worded
-    return [named[-1], *(i for i in worded if i != named[-1] and i >= named[-1] - 2)], worded[-1] + 1
+    start = worded[-1] + 1
+    # A row of units has a dash where there is no unit.
+    start += start < first and {*map(trim, rows[start])} - {""} == {"-"}
+    return [named[-1], *(i for i in worded if i != named[-1] and i >= named[-1] - 2)], start
 
 
 def _spans(row: Row, width: int) -> bool:

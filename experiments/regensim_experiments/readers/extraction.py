@@ -18,6 +18,8 @@ from regensim_experiments.readers.table import Columns, Labels, Table
 MOST_GROUPS = 1000
 _TIME_NAMES = ("time", "t", "now", "timestamp", "clock", "sim_time")
 _REPLICATION_NAMES = ("replication", "rep", "run", "trial", "seed")
+_SHEET_DAYS = (36_526, 54_789)
+"""The years 2000 to 2050, as a spreadsheet writes dates that have lost their format."""
 
 Which = slice | Ints
 
@@ -101,6 +103,11 @@ def _check_times(source: Source, columns: Columns) -> None:
     if len({column in columns.zoned for column in source.columns}) > 1:
         raise InputError(f"only one column of {source.name} has a time zone; write both columns alike")
     later, earlier = (columns.numbers[column] for column in source.columns)
+    if (
+        kinds[0] == "number"
+        and _SHEET_DAYS[0] < np.fmin.reduce(earlier) < np.fmax.reduce(later) < _SHEET_DAYS[1]
+    ):
+        columns.notes.append(f"if {source.name} subtracts a spreadsheet's dates, it is in days")
     if backwards := np.count_nonzero(later < earlier):
         problem = f"{source.name} is below 0 in {backwards:,} rows"
         if kinds[0] == "duration":

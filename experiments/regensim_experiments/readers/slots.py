@@ -7,7 +7,7 @@ from typing import NamedTuple
 from regensim.basics.arrays import Floats
 from regensim.basics.units import as_start, has_unit
 from regensim.errors import InputError
-from regensim_experiments.readers.cells import parse_number
+from regensim_experiments.readers.cells import is_missing, parse_number
 from regensim_experiments.readers.columns import Report
 from regensim_experiments.readers.form import Form
 from regensim_experiments.readers.formats import open_table
@@ -18,6 +18,8 @@ _START_HEADINGS = {"from": "", "start": "", "time": "", "t": "", "hour": "h", "m
 _END_HEADINGS = ("to", "end")
 _RANGE = re.compile(r"(.+?)\s*(?:-|\N{EN DASH}|\bto\b)\s*(\d.*)")
 _TWELVE_HOUR = re.compile(r"(0?[1-9]|1[0-2])((?::\d\d){0,2}) ?([ap])\.?m\.?", re.IGNORECASE)
+_POINTED_CLOCK = re.compile(r"[012]?\d[.,](?:00|(15|30|45))")
+_DECIMAL_COMMA = re.compile(r"\d+,\d\d?( ?[a-z]+)?")
 _DAY = 86_400
 
 
@@ -48,6 +50,9 @@ def read_slots(path: Path, *, column: str | None, start: str | None, report: Rep
     if not times:
         return slots
     cells = [_cells(columns, position) for position in times]
+    for position, texts in zip(times, cells, strict=True):
+        for row in (row for row, text in enumerate(texts, start=1) if is_missing(text)):
+            raise InputError(f"row {row} under the header needs a time under {table.names[position]}")
     if len(cells) == 1 and all(ranges := [_RANGE.fullmatch(cell) for cell in cells[0]]):
         cells = [[match[part] for match in ranges if match] for part in (1, 2)]
     return _with_times(slots, cells, table.names[times[0]], is_named=start is not None)
@@ -70,6 +75,11 @@ def _cells(columns: Columns, position: int) -> list[str]:
 
 def _with_times(slots: Slots, cells: list[list[str]], heading: str, is_named: bool) -> Slots:
     bare_unit = _START_HEADINGS.get(plain_name(heading), "" if is_named else None)
+    if all(clocks := [*map(_POINTED_CLOCK.fullmatch, cells[0])]):
+        for clock in (clock for clock in clocks if clock and clock[1]):
+            raise InputError(
+                f"{clock[0]} under {heading} could be a time of day or a decimal; write 8:30, or 8.3 h"
+            )
     texts = [[_with_unit(cell, bare_unit) for cell in column] for column in cells]
     unit = "s" if any(has_unit(text) for column in texts for text in column) else ""
     starts, *more = ([_time(text, unit, heading, bare_unit) for text in column] for column in texts)
@@ -91,6 +101,8 @@ def _with_times(slots: Slots, cells: list[list[str]], heading: str, is_named: bo
 def _with_unit(cell: str, bare_unit: str | None) -> str:
     if clock := _TWELVE_HOUR.fullmatch(cell):
         return f"{int(clock[1]) % 12 + 12 * (clock[3].lower() == 'p')}{clock[2] or ':00'}"
+    if _DECIMAL_COMMA.fullmatch(cell):
+        cell = cell.replace(",", ".")
     return f"{cell} {bare_unit}" if bare_unit and parse_number(cell, ".") is not None else cell
 
 

@@ -22,7 +22,7 @@ from regensim_experiments.readers.cells import (
 )
 from regensim_experiments.readers.form import MARKS, Form
 
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _PLAINLY_GROUPED = re.compile(r"[.,]\d{3}[.,]")
 _ZONE = r":\d[\d.]* ?(?:Z|UTC|[+-][\d:]+)$"
 _NAMES = {mark: name for name, mark in MARKS.items()}
@@ -90,7 +90,7 @@ class Values:
         """The decimal mark. If every marked cell is like 1.077, the rest of the file must leave no doubt."""
         if mark := shown_mark(cells):
             return mark
-        either = [match for cell in set(cells) if (match := _EITHER_WAY.fullmatch(trim(cell)))]
+        either = [match for cell in set(cells) if (match := EITHER_WAY.fullmatch(trim(cell)))]
         if not either:
             return None
         mark, nearby = either[0][1], self.marks_nearby() - {None}
@@ -108,7 +108,7 @@ class Values:
             return _OTHER[mark]
         name = _NAMES[mark]
         raise self._error(
-            next(cell for cell in cells if _EITHER_WAY.fullmatch(trim(cell))),
+            next(cell for cell in cells if EITHER_WAY.fullmatch(trim(cell))),
             f"could have a decimal {name} or a thousands separator; "
             f"give --decimal {name} or --thousands {name}",
         )

@@ -7,9 +7,11 @@ from dataclasses import replace
 from typing import IO, Any
 
 from regensim.errors import InputError, suggest
+from regensim_experiments.readers.cells import is_value
 from regensim_experiments.readers.delimited import DelimitedTable
 from regensim_experiments.readers.form import Form
 from regensim_experiments.readers.table import Table, plain_name
+from regensim_experiments.readers.values import EITHER_WAY
 
 _PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
@@ -40,23 +42,14 @@ def open_sheet(stream: IO[bytes], form: Form) -> Table:
     csv.writer(text, delimiter="\t", quoting=csv.QUOTE_ALL).writerows(
         [_as_text(cell, mark) for cell in row[margin:]] for row in rows
     )
-    # Only numbers that were stored as text can have their digits grouped.
-    thousands = form.thousands or (None if form.decimal else "none")
-    settled = replace(
-        form,
-        delimiter="tab",
-        decimal="point" if mark == "." else "comma",
-        thousands=thousands,
-        quotes="paired",
-        encoding="utf-8",
-    )
+    settled = replace(form, delimiter="tab", quotes="paired", encoding="utf-8")
     return DelimitedTable(io.BytesIO(text.getvalue().encode()), settled, f"sheet {name!r}")
 
 
 def _choose_sheet(book: Any, wanted: str | None) -> str:
     names: list[str] = book.sheet_names
     if wanted is None:
-        filled = [name for name in names if book.get_sheet_by_name(name).height] or names[:1]
+        filled = [name for name in names if names[1:] and _has_values(book, name)] or names[:1]
         if len(filled) != 1:
             raise InputError(f"it has the sheets {', '.join(filled)}; choose one with --sheet NAME")
         return filled[0]
@@ -67,7 +60,13 @@ def _choose_sheet(book: Any, wanted: str | None) -> str:
     raise InputError(f"there is no sheet {wanted!r}; {suggest(wanted, names)}")
 
 
+def _has_values(book: Any, name: str) -> bool:
+    return any(is_value(str(cell)) for row in book.get_sheet_by_name(name).to_python() for cell in row)
+
+
 def _as_text(cell: object, mark: str) -> str:
     if isinstance(cell, float):
-        return repr(cell).removesuffix(".0").replace(".", mark)
+        # A fourth decimal sets a true 1.077 apart from that text, whose point might group digits.
+        text = repr(cell).removesuffix(".0")
+        return (text + "0" * bool(EITHER_WAY.fullmatch(text))).replace(".", mark)
     return " ".join(str(cell).splitlines())
