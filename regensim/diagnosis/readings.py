@@ -33,6 +33,8 @@ class Reading:
     slack: float = 0.0
     dead_end: str = ""
     is_quantile: bool = False
+    weight: float = math.nan
+    """The customers, or the time, that it is an average over."""
 
     @property
     def half_width(self) -> float:
@@ -85,7 +87,7 @@ class Reader:
                 drifts=any(each.drifts for each in (reading.spread, *unsettled)),
                 dominated=self._dominated or is_dominated(lengths[index]),
             )
-            readings.append(replace(reading, spread=spread))
+            readings.append(replace(reading, spread=spread, weight=float(lengths[index].sum())))
         return readings
 
     def _ratios(

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from regensim.basics.arrays import Floats
 
-_CELLS = 2**16
+_CELLS, _COARSE_CELLS = 2**16, 2**13
+"""Coarse grids are for bins of time, of which each job returns many."""
 _MARKS = 64
 
 
@@ -47,14 +48,16 @@ class Grid:
     cells: int
 
     @classmethod
-    def around(cls, points: Floats, shares: Floats, level: float, *, whole_numbers: bool) -> Self:
+    def around(
+        cls, points: Floats, shares: Floats, level: float, *, whole_numbers: bool, coarse: bool = False
+    ) -> Self:
         """A grid that holds the quantile with room to spare, from a rough distribution function."""
         low, high = quantiles_of(points, shares, [level / 8, (1 + level) / 2])
         spreads = (high - low, points[-1] - points[0], high, 1.0)
         reach = next(spread for spread in spreads if spread > 1e-5 * high)  # Less is mere rounding.
         low, high = max(low - reach / 2, 0.0), high + 3 * reach
         # A power of two puts zero and the whole numbers exactly on the grid.
-        step = 2.0 ** math.ceil(math.log2((high - low) / _CELLS))
+        step = 2.0 ** math.ceil(math.log2((high - low) / (_COARSE_CELLS if coarse else _CELLS)))
         step = max(step, 1.0) if whole_numbers else step
         marks = math.ceil((high - low) / step / _MARKS)
         return cls(math.floor(low / step) * step, step, _MARKS * marks)

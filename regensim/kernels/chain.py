@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regensim.basics.arrays import Floats, Ints
-from regensim.basics.compiled import loop, summing_loop
+from regensim.basics.compiled import helper, loop, summing_loop
 from regensim.kernels.row_sums import RowSums
 from regensim.models.chain import Chain
 from regensim.variates.streams import Streams
@@ -18,7 +18,7 @@ _SPLIT = 2**31
 _BLOCK = 2**14
 
 
-class _Tables(NamedTuple):
+class Tables(NamedTuple):
     offsets: Ints
     cumulative: Floats
     targets: NDArray[np.uint32]
@@ -38,15 +38,15 @@ class ChainSampler:
         wanted = max(_CELLS_PER_OUTCOME * len(chain.targets) // states, 64)
         bits = max(min(wanted, _MOST_CELLS // states).bit_length() - 1, 1)
         cells = np.empty(states << bits, np.uint32)
-        self._tables = _Tables(
+        self.tables = Tables(
             chain.offsets, chain.probabilities.copy(), chain.targets.astype(np.uint32), cells, bits
         )
-        _prepare(self._tables)
+        _prepare(self.tables)
 
     def path(self, start: int, uniforms: Floats) -> Ints:
         """The states entered on each uniform in turn. `start` itself is not among them."""
         states = np.empty(len(uniforms), np.int64)
-        _walk(self._tables, np.uint32(start), uniforms, states)
+        _walk(self.tables, np.uint32(start), uniforms, states)
         return states
 
 
@@ -97,7 +97,7 @@ class ChainPath(RowSums):
 
 
 @loop
-def _prepare(tables: _Tables) -> None:
+def _prepare(tables: Tables) -> None:
     cells = 1 << tables.bits
     for state in range(len(tables.offsets) - 1):
         first, last = tables.offsets[state], tables.offsets[state + 1] - 1
@@ -112,18 +112,24 @@ def _prepare(tables: _Tables) -> None:
             tables.cells[state * cells + cell] = tables.targets[outcome] if whole else _SPLIT + outcome
 
 
-@loop
-def _walk(tables: _Tables, state: np.uint32, uniforms: Floats, states: Ints) -> None:
+@helper
+def step(tables: Tables, state: np.uint32, u: float) -> np.uint32:
     # Indices are unsigned so that numba leaves out its test for a negative one.
-    cells = np.float64(1 << tables.bits)
-    for step, u in enumerate(uniforms):
-        state = tables.cells[np.uint64((np.int64(state) << tables.bits) + np.int64(u * cells))]
-        if state >= _SPLIT:
-            outcome = np.uint32(state - _SPLIT)
-            while tables.cumulative[outcome] <= u:
-                outcome += np.uint32(1)
-            state = tables.targets[outcome]
-        states[step] = state
+    cell = (np.int64(state) << tables.bits) + np.int64(u * np.float64(1 << tables.bits))
+    state = tables.cells[np.uint64(cell)]
+    if state >= _SPLIT:
+        outcome = np.uint32(state - _SPLIT)
+        while tables.cumulative[outcome] <= u:
+            outcome += np.uint32(1)
+        state = tables.targets[outcome]
+    return state
+
+
+@loop
+def _walk(tables: Tables, state: np.uint32, uniforms: Floats, states: Ints) -> None:
+    for index, u in enumerate(uniforms):
+        state = step(tables, state, u)
+        states[index] = state
 
 
 @summing_loop

@@ -17,6 +17,10 @@ class RowSums:
         row, self._sums = self._sums, np.zeros(len(self._sums))
         return row
 
+    @property
+    def spent(self) -> int:
+        return self.observations
+
     def present(self) -> float:
         """Nothing is booked late, so the sums show the state already."""
         return 0.0

@@ -14,6 +14,7 @@ from regensim.models.chain import Chain
 from regensim.models.kinds import Model
 from regensim.models.network import Network
 from regensim.models.queue import Queue
+from regensim.models.window import Span
 
 PER_CUSTOMER = ("wait", "sojourn")
 OVER_TIME = ("number", "queue_length")
@@ -44,6 +45,19 @@ class Measure:
     level: float = math.nan
     pool: str | None = None
     unit: str = ""
+    span: Span | None = None
+    """Its bin of time, if it has one."""
+
+    @property
+    def follows_customers(self) -> bool:
+        """Whether it counts customers, wherever time takes them. The others are averages over time."""
+        return self.quantity in (*PER_CUSTOMER, "loss", "abandonment", "service_level")
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        if self.is_share:
+            return 0.0, 1.0
+        return -math.inf if self.quantity == "reward" else 0.0, math.inf
 
     @property
     def is_share(self) -> bool:

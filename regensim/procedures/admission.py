@@ -15,9 +15,11 @@ from regensim.models.measures import parse_measures
 from regensim.models.network import Network, Station, as_network
 from regensim.procedures.hazards import at_station
 from regensim.procedures.request import Request
+from regensim.procedures.windows import steady_form, window_of
 
 _THIEVES = {"blocking": "blocking", "limits": "a limit", "pools": "a shared pool", "preemption": "preemption"}
 """The behaviours that take capacity which the loads count on, as a refusal names them."""
+_TO_A_HORIZON = "to study a limited time from empty, give a horizon"
 
 
 class StationLoad(NamedTuple):
@@ -35,12 +37,12 @@ class StationLoad(NamedTuple):
 def check_model(model: Model, request: Request) -> list[StationLoad]:
     """The stations' loads. Raises InputError, or UnstableModelError if a measure has no steady value."""
     measures = parse_measures(request.measures, model)
-    if request.horizon or request.by or (not isinstance(model, Chain) and as_network(model).schedules):
-        raise InputError("schedules, horizon and by cannot be simulated yet")
+    window = window_of(model, request)
     if isinstance(model, Chain):
-        model.require_irreducible()
+        if not request.horizon:
+            model.require_irreducible()
         return []
-    network = as_network(model)
+    network = steady_form(model, window)
     if request.method == "regenerative" and Wiring(network).anchor == NONE:
         raise InputError(
             "the regenerative method needs an open model that starts afresh when it empties: at most one "
@@ -49,14 +51,17 @@ def check_model(model: Model, request: Request) -> list[StationLoad]:
         )
     traffic = traffic_of(network)
     if traffic is None:
-        _require_no_backlog(model, network, None)
+        if not request.horizon:
+            _require_no_backlog(model, network, None)
         stations = network.stations.items()
         return [
             StationLoad(name, s.all_servers, s.service.mean, math.nan) for name, s in stations if s.service
         ]
     loads = {name: _load(network, traffic, name) for name in network.stations}
     _require_time_to_pass(network, traffic)
-    _require_capacity(model, network, traffic, loads)
+    if request.horizon:
+        return list(loads.values())
+    _require_capacity(model, steady_form(model, window, with_overtime=True), network, traffic, loads)
     for measure in measures:
         if name := heavy_tailed_station(network, traffic, measure, 2):
             station = network.stations[name]
@@ -90,11 +95,15 @@ def _require_time_to_pass(network: Network, traffic: Traffic) -> None:
 
 
 def _require_capacity(
-    model: Model, network: Network, traffic: Traffic, loads: dict[str, StationLoad]
+    model: Model, at_best: Network, network: Network, traffic: Traffic, loads: dict[str, StationLoad]
 ) -> None:
-    """Refuse a station or a pool that is overloaded by those who can neither be lost nor give up."""
-    overload = sure_overload(network, traffic) if network.inflows else None
-    if overload is None:
+    """Refuse a station or a pool that is overloaded by those who can neither be lost nor give up.
+
+    `at_best` is the network with all the overtime that its shifts could give.
+    """
+    if not network.inflows or not sure_overload(at_best, traffic):
+        return
+    if (overload := sure_overload(network, traffic)) is None:
         return
     kind, name, load = overload
     path: tuple[str, ...]
@@ -105,9 +114,10 @@ def _require_capacity(
         )
     else:
         detail, path = _load_detail(network.stations[name], loads[name], load), _place(model, name)
+    when = "over the period " * _has_schedules(model)
     raise UnstableModelError(
-        f"{kind} {name} is overloaded: its load is {load:.4g} ({detail}), and with a load of 1 or more the "
-        "queue grows without end",
+        f"{kind} {name} is overloaded: its load {when}is {load:.4g} ({detail}), and with a load of 1 or more "
+        f"the queue grows without end; {_TO_A_HORIZON}",
         path,
     )
 
@@ -122,6 +132,10 @@ def _load_detail(station: Station, offered: StationLoad, sure_load: float) -> st
     return ", ".join(detail for detail, applies in details.items() if applies)
 
 
+def _has_schedules(model: Model) -> bool:
+    return not isinstance(model, Chain) and bool(as_network(model).schedules)
+
+
 def _count(number: float, noun: str) -> str:
     return f"{number:g} {noun}{'s' * (number != 1)}"
 
@@ -132,7 +146,8 @@ def _require_no_backlog(model: Model, network: Network, traffic: Traffic | None)
         return
     from regensim.procedures.capacity_trial import growing_backlog  # Late, since it loads the event loop.
 
-    if backlog := growing_backlog(network):
+    assert not isinstance(model, Chain)
+    if backlog := growing_backlog(as_network(model)):
         name = backlog.station
         causes = " or ".join(
             words for behaviour, words in _THIEVES.items() if behaviour in network.behaviours
@@ -141,7 +156,7 @@ def _require_no_backlog(model: Model, network: Network, traffic: Traffic | None)
         reason = f"; the loads leave out the capacity that {causes} takes" if causes else ""
         raise UnstableModelError(
             f"{subject} is overloaded: in a trial run about {100 * backlog.share:.2g}% of all arrivals "
-            f"piled up {where}, so the queue grows without end{reason}",
+            f"piled up {where}, so the queue grows without end{reason}; {_TO_A_HORIZON}",
             _place(model, name) if name else ("limits",),
         )
 

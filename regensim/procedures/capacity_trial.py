@@ -31,6 +31,8 @@ _DRIFTING = 6.0
 _SPANS = 100
 """A stage proves nothing until it lasts this many of the model's longest times, since a queue also grows
 throughout one long repair or service, or until a rare long gap."""
+_PERIODS = 10
+"""Likewise, since a queue grows throughout a rush."""
 
 
 class Backlog(NamedTuple):
@@ -50,6 +52,8 @@ def growing_backlog(network: Network) -> Backlog | None:
     watched = np.array([place in unbounded if place else bool(network.limits) for place in places])
     circulating = sum(population.size for population in network.populations.values())
     wiring, shortest_proof = Wiring(network), _SPANS * _longest_time(network)
+    if network.schedules and network.period:
+        shortest_proof = max(shortest_proof, _PERIODS * network.period)
     path = NetworkPath(wiring, Streams(0, "capacity"))
     with suppress(NoAnswerError):
         for stride in _STRIDES:

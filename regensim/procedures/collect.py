@@ -24,7 +24,10 @@ _CHUNK = 2**16
 
 @dataclass(frozen=True)
 class Plan:
-    """How one model's jobs run. `stretch` scales its rows so that they span its partners' arrivals."""
+    """How one model's jobs run. `stretch` scales its rows so that they span its partners' arrivals.
+
+    In a run by days, a job's lengths and the `warm_up` count days, and `stretch` makes observations of them.
+    """
 
     simulator: Simulator
     method: ChosenMethod
@@ -50,7 +53,7 @@ class Collector:
     def __init__(self, simulator: Simulator, rows: int, grids: Mapping[int, Grid]) -> None:
         self._simulator, self._grids, self._row = simulator, grids, 0
         self._sampled = [(i, m) for i, m in enumerate(simulator.measures) if m.statistic != "mean"]
-        self._read = np.zeros((rows, len(simulator.readout)))
+        self._read = np.zeros((rows, simulator.readout.shape[0]))
         self._present = np.zeros(rows)
         self._raw_controls: list[Floats] = []
         self._tallies = np.zeros((2, len(simulator.measures), rows))
@@ -118,7 +121,8 @@ def simulate(plan: Plan, seed: int, job: int, length: int, row_size: int, limit:
     """
     ends = [round(min(end, length) * plan.stretch) for end in range(row_size, length + row_size, row_size)]
     collector, spent, whole = Collector(plan.simulator, len(ends), plan.grids), 0, True
-    if plan.method == "replications":
+    window, limit = plan.simulator.window, round(limit * max(plan.stretch, 1))
+    if plan.method == "replications" and (window is None or window.repeats):
         for row, size in enumerate(np.diff([0, *ends]).tolist()):
             streams = Streams(seed, job, row, coupling=plan.coupling)
             spent += _follow(plan, collector, streams, [size], limit)[0]
@@ -143,4 +147,4 @@ def _follow(
             whole = collector.run(path, limit, until_regeneration=True)
         collector.close_row(path)
     path.check()
-    return path.observations, whole
+    return path.spent, whole

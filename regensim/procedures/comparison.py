@@ -29,9 +29,8 @@ def difference(variant: Reading, baseline: Reading, confidence: float, *, cautio
     )
     width = spread.half_width(confidence) + slack
     used, dead_end = max(variant.controls_used, baseline.controls_used), variant.dead_end or baseline.dead_end
-    return Reading(
-        value, value - width, value + width, spread, shares, crude, used, slack, dead_end, variant.is_quantile
-    )
+    rest = used, slack, dead_end, variant.is_quantile, min(variant.weight, baseline.weight)
+    return Reading(value, value - width, value + width, spread, shares, crude, *rest)
 
 
 def coupling_gain(variant: Reading, baseline: Reading, gap: Reading) -> float:

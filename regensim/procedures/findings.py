@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from regensim.diagnosis.readings import Reading
 from regensim.diagnosis.verdicts import Need, Status
 from regensim.estimators.estimate import Estimate
+from regensim.estimators.row_table import CYCLES, STATE_SERIES, RowTable
+from regensim.models.window import Span
 from regensim.procedures.comparison import coupling_gain, difference, verdict
 from regensim.procedures.request import Request
 from regensim.procedures.variant import Variant
@@ -29,7 +31,9 @@ class Finding:
     exact: float
     caution: str
     need: Need
+    span: Span | None
     coupling_gain: float = math.nan
+    bounds: tuple[float, float] = (-math.inf, math.inf)
 
     def estimate(self, status: Status, method: str, confidence: float, notes: tuple[str, ...]) -> Estimate:
         reading, error, objection = self.reading, self.reading.spread.std_error, self.caution
@@ -51,6 +55,7 @@ class Finding:
             warning="; ".join(filter(None, [status.warning, objection])),
             trusted=status.trusted and not objection,
             notes=notes,
+            span=self.span,
         )
 
 
@@ -77,6 +82,8 @@ def gather_findings(
                 exact,
                 caution,
                 need,
+                measure.span,
+                bounds=measure.bounds,
             )
             for measure, reading, exact, caution, need in parts
         ]
@@ -99,6 +106,7 @@ def _difference(name: str, own: Finding, base: Finding, confidence: float, cauti
         own.exact - base.exact,
         own.caution or base.caution,
         max(own.need, base.need),
+        own.span,
         coupling_gain(own.reading, base.reading, gap),
     )
 
@@ -118,7 +126,7 @@ def gain_notes(variants: Mapping[str, Variant], findings: Sequence[Finding], req
         notes.append(
             "No controls: the model has no random time with four finite moments, or too many random choices."
         )
-    coupled = [each for each in findings if math.isfinite(each.coupling_gain)]
+    coupled = [each for each in findings if math.isfinite(each.coupling_gain) and not each.span]
     if gains := ", ".join(f"{each.coupling_gain:.3g}x for {each.name}" for each in coupled):
         notes.append(f"Common random numbers gained over independent runs: {gains}.")
     return notes
@@ -137,6 +145,23 @@ def length_notes(findings: Sequence[Finding], request: Request, spent: int, reas
     return [f"The run is longer than a precision of {precision} alone needs, because {reason}."]
 
 
+def horizon_notes(names: Sequence[str], tables: Sequence[RowTable], request: Request) -> list[str]:
+    """How many replications there were, and whom `unfinished: drop` left out of them."""
+    if not request.horizon:
+        return []
+    days, since = int(tables[0]["counts"][CYCLES].sum()), f"{request.warmup:g}"
+    notes = [f"{days:,} independent replications, measured from {since} to the horizon, {request.horizon:g}."]
+    for name, table in zip(names, tables, strict=True):
+        dropped, came = (table[part][STATE_SERIES][0].sum() for part in ("sums", "lengths"))
+        if request.unfinished == "drop" and dropped:
+            each = float(f"{dropped / days:.3g}")
+            notes.append(
+                f"Dropped as unfinished at the horizon{f' in {name}' * bool(name)}: {each:,g} "
+                f"customers a replication, {100 * dropped / came:.3g}% of all, who tend to wait the longest."
+            )
+    return notes
+
+
 def verdicts(variants: Mapping[str, Variant], readings: Readings, confidence: float) -> tuple[str, ...]:
     measures = next(iter(variants.values())).simulator.measures if len(variants) > 1 else ()
     return tuple(
@@ -147,4 +172,5 @@ def verdicts(variants: Mapping[str, Variant], readings: Readings, confidence: fl
             cautious=_cautious(variants),
         )
         for index, measure in enumerate(measures)
+        if not measure.span
     )

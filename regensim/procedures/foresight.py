@@ -18,6 +18,7 @@ from regensim.exact.traffic import Flow, Traffic
 from regensim.models.chain import Chain
 from regensim.models.measures import OVER_TIME, PER_CUSTOMER, Measure
 from regensim.models.network import Network
+from regensim.models.window import Window
 from regensim.variates.distributions import Distribution
 
 _TOLERATED_BIAS = 0.05
@@ -27,6 +28,8 @@ _WARM_UPS_PER_RUN = 16
 _RELAXATIONS_TO_SETTLE = 8
 _QUEUE_SKEWNESS = 5.0
 """A queue's mean over n relaxation times has a skewness near 8 / sqrt(n). A floor should err low."""
+_FEWEST_REPLICATIONS = 128
+"""To stop on. Fewer would not show whether a few bad days hold most of the variance."""
 _MOST_CHAIN_WORK = 3e9
 """Operations to spend on a chain's return times, which is about a tenth of a second."""
 
@@ -64,7 +67,17 @@ def _foresight(scales: Sequence[Sequence[_Scale]]) -> Foresight:
     )
 
 
-def foresee_network(network: Network, traffic: Traffic | None, measures: Sequence[Measure]) -> Foresight:
+def foresee_days(foresight: Foresight, window: Window, day: int) -> Foresight:
+    """A day is the least that a row holds, so it takes enough of them, however many observations each has."""
+    days, what = (MEMORIES_PER_RUN, "period") if window.repeats else (_FEWEST_REPLICATIONS, "replication")
+    need = Need(days * day, f"a {what} has about {day:,} observation{'s' * (day != 1)}, and many are needed")
+    return foresight._replace(needs=[max(each, need) for each in foresight.needs])
+
+
+def foresee_network(
+    network: Network, traffic: Traffic | None, measures: Sequence[Measure], *, endless: bool = True
+) -> Foresight:
+    """A run that is not `endless` has nothing to settle to or forget, and need only meet what is rare."""
     if traffic is None:
         return _foresight([[] for _ in measures])
     flows = _served_flows(network, traffic)
@@ -79,7 +92,7 @@ def foresee_network(network: Network, traffic: Traffic | None, measures: Sequenc
 
     anywhere = services("the longest service times are rare", flows)
     shared = [services(anywhere.what, queueing), *_other_times(network, traffic, pace)]
-    queues = dict(_queues(network, traffic, pace))
+    queues = dict(_queues(network, traffic, pace)) if endless else {}
     scales = []
     for measure in measures:
         names = [name for name in flows if measure.station in (None, name)]
@@ -96,6 +109,8 @@ def foresee_network(network: Network, traffic: Traffic | None, measures: Sequenc
         averages = measure.statistic == "mean" and measure.quantity in (*PER_CUSTOMER, *OVER_TIME)
         waits = [q if averages and name in names else q._replace(skewness=0.0) for name, q in queues.items()]
         scales.append([overall, *shared, own, *waits])
+    if not endless:
+        scales = [[scale._replace(warm_up=0.0, memory=0.0) for scale in own] for own in scales]
     return _foresight(scales)
 
 

@@ -28,7 +28,9 @@ def deadlock_note(model: Model, traffic: Traffic | None) -> str:
     return f"Stations {names} can block one another. This run met no deadlock, but a longer one may."
 
 
-def cautions(model: Model, traffic: Traffic | None, measures: Sequence[Measure]) -> list[str]:
+def cautions(
+    model: Model, traffic: Traffic | None, measures: Sequence[Measure], *, endless: bool = True
+) -> list[str]:
     """For each measure, why its estimate has no finite variance and so no valid interval, if it has none."""
     if isinstance(model, Chain) or traffic is None:
         return [""] * len(measures)
@@ -36,7 +38,7 @@ def cautions(model: Model, traffic: Traffic | None, measures: Sequence[Measure])
     flows = [flow.service for flows in traffic.flows for flow in flows]
     if any(math.isinf(law.variance) for law in (*flows, *(each.interarrival for each in network.arrivals))):
         return ["a time with an infinite variance makes the interval unreliable"] * len(measures)
-    names = [heavy_tailed_station(network, traffic, measure, 4) for measure in measures]
+    names = [heavy_tailed_station(network, traffic, measure, 4) if endless else "" for measure in measures]
     return [
         name
         and f"the service time{at_station(model, name)} has no fourth moment, so the interval is unreliable"

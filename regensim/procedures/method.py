@@ -25,6 +25,8 @@ class Choice(NamedTuple):
 
 def choose_method(simulators: Sequence[Simulator], pilots: Sequence[Pilot], request: Request) -> Choice:
     memory = max(pilot.memory for pilot in pilots)
+    if request.horizon:
+        return Choice("replications", memory, 0, "")
     simulator, pilot = min(zip(simulators, pilots, strict=True), key=lambda pair: pair[1].cycles)
     times = "once" if pilot.cycles == 1 else f"{pilot.cycles:,} times"
     seen = f"{simulator.regeneration} came {times} late in a pilot of {pilot.spent:,} observations"
@@ -39,6 +41,8 @@ def choose_method(simulators: Sequence[Simulator], pilots: Sequence[Pilot], requ
     if request.method != "auto":
         return with_warm_up(pilots, request, "as asked")
     why = seen if regenerates else "the model has no point at which it starts afresh"
+    if any(each.window for each in simulators):
+        why = "the model repeats itself only over whole periods"
     return with_warm_up(pilots, request, f"since {why}")
 
 

@@ -24,6 +24,8 @@ _FIRST_ROW_SIZE = 128
 _WARM_UP_MEMORIES = 6
 _SHARE_OF_NEED = 1 / 8
 """Of what a quantile needs. That shows the pilot a handful of values beyond it, to place its grid by."""
+_LENGTH_FOR_BINS = 2**18
+"""Enough that a quiet bin shows where its quantile lies."""
 _PATIENCE_FOR_CYCLES = 2**24
 
 
@@ -51,10 +53,9 @@ def run_pilot(
     """Pass the foreseen warm-up, then double the run until its rows pass for uncorrelated."""
     path, skipped = simulator.open(streams), min(foresight.warm_up, budget // 2)
     Collector(simulator, 0, {}).run(path, skipped, discard=True)
-    rows = min(_ROWS, budget - skipped)
-    size = min(_FIRST_ROW_SIZE, (budget - skipped) // rows)
-    needs = zip(simulator.measures, foresight.needs, strict=True)
-    least = _SHARE_OF_NEED * max((n.observations for m, n in needs if m.statistic == "quantile"), default=0)
+    rows = max(min(_ROWS, (budget - skipped) // simulator.day), 2)
+    size = max(min(_FIRST_ROW_SIZE, (budget - skipped) // rows) // simulator.day, 1) * simulator.day
+    least = _length_for_grids(simulator, foresight)
     held: dict[str, Floats] = {}
     memory = 0
     while True:
@@ -77,7 +78,7 @@ def run_pilot(
     memory = memory or round(size * np.clip(rows_to_forget(correlation), 1, max(rows / 6, 1)))
     arrivals = held["counts"][ARRIVALS].sum()
     return Pilot(
-        path.observations,
+        path.spent,
         cycles if skipped == foresight.warm_up else 0,
         float((path.observations - skipped) / arrivals) if arrivals else 0.0,
         max(memory, foresight.memory),
@@ -85,6 +86,29 @@ def run_pilot(
         simulator.hides_regimes(collector.rows_seen),
         _grids(simulator, collector),
     )
+
+
+def run_short_pilot(simulator: Simulator, streams: Streams, budget: int, foresight: Foresight) -> Pilot:
+    """Replications to a horizon remember nothing, so there are only the quantiles to place."""
+    collector, spent = Collector(simulator, 1, {}), 0
+    if least := _length_for_grids(simulator, foresight):
+        path = simulator.open(streams)
+        collector.run(path, min(max(round(least), _LENGTH_FOR_BINS), budget))
+        spent = path.spent
+    return Pilot(
+        spent,
+        0,
+        0.0,
+        simulator.day,
+        0,
+        simulator.hides_regimes(collector.rows_seen),
+        _grids(simulator, collector),
+    )
+
+
+def _length_for_grids(simulator: Simulator, foresight: Foresight) -> float:
+    needs = zip(simulator.measures, foresight.needs, strict=True)
+    return _SHARE_OF_NEED * max((n.observations for m, n in needs if m.statistic == "quantile"), default=0)
 
 
 def _start_up_and_correlation(sums: Floats, lengths: Floats) -> tuple[int, float]:
@@ -106,5 +130,7 @@ def _grids(simulator: Simulator, collector: Collector) -> dict[int, Grid]:
             values, weights = np.array([0, 100 * simulator.time_scale]), np.ones(2)
         points, shares = distribution_function(values, weights)
         whole_numbers = measure.quantity not in PER_CUSTOMER
-        grids[index] = Grid.around(points, shares, measure.level, whole_numbers=whole_numbers)
+        grids[index] = Grid.around(
+            points, shares, measure.level, whole_numbers=whole_numbers, coarse=bool(measure.span)
+        )
     return grids

@@ -64,11 +64,17 @@ class Rounds:
         self.choice = choice
         paces = [each.pilot.pace for each in self._variants]
         stretches = [_stretch(pace / max(paces)) if all(paces) else 1.0 for pace in paces]
+        simulators = [each.simulator for each in self._variants]
+        self._day = max(each.day for each in simulators)
+        if any(each.window for each in simulators):
+            stretches = [each.day if each.window else self._day for each in simulators]
+        demands = [each.demand for each in simulators if self._coupling != "none"]
+        rations = {name: max(each.get(name, 0) for each in demands) for own in demands for name in own}
         self.plans = [
             Plan(
-                each.simulator,
+                each.simulator.rationed(rations),
                 choice.method,
-                choice.warm_up,
+                self._steps(choice.warm_up),
                 each.pilot.grids,
                 each.pilot.cautious,
                 self._coupling,
@@ -99,6 +105,14 @@ class Rounds:
         return any(table.cut_off for table in self._tables)
 
     @property
+    def tables(self) -> Sequence[RowTable]:
+        return self._tables
+
+    def _steps(self, observations: int) -> int:
+        """Jobs are laid out in observations, or in whole days if the models go by days."""
+        return -(-observations // self._day)
+
+    @property
     def first_length(self) -> int:
         """The least that could be believed, so that no look is wasted on a run known to be too short."""
         budget = self._request.budget
@@ -107,6 +121,8 @@ class Rounds:
         needs = (need for each in self._variants for need in each.needs if not need.is_hopeless(budget))
         rows = FEWEST_BATCHES * self._replication_length if self.choice.method == "replications" else 0
         foreseen = math.ceil(max((need.observations for need in needs), default=0))
+        if self._request.horizon:
+            return max(foreseen, _SHORTEST_RUN)
         return max(MEMORIES_PER_RUN * self.choice.memory, foreseen, rows, _SHORTEST_RUN)
 
     @property
@@ -126,11 +142,11 @@ class Rounds:
             for number in numbers
             for index, plan in enumerate(self.plans)
         ]
-        brief = len(jobs) * layout.length <= _LONGEST_BRIEF_ROUND
+        brief = len(jobs) * layout.length * self._day <= _LONGEST_BRIEF_ROUND
         for position, result in enumerate(mapper(jobs, brief=brief)):
             self._tables[position % len(self.plans)].add(result, layout.row_size)
         self._jobs_done += layout.jobs
-        self.length += layout.jobs * layout.length
+        self.length += layout.jobs * layout.length * self._day
         return True
 
     def read(self) -> list[list[Reading]]:
@@ -151,12 +167,15 @@ class Rounds:
         room = (
             4 * _MEMORIES_TO_END_A_CYCLE * self.choice.memory if self.choice.method == "regenerative" else 1
         )
-        if self.length and left < max(self.length // 100, 2 * warm_up, room):
+        if self.length and left < max(self.length // 100, 2 * warm_up, room, self._day):
             return None
-        jobs, length = self._split(min(wanted, left))
+        jobs, length = self._split(max(min(wanted, left), 1))
+        length = self._steps(length)
         row_size = min(self._tables[0].row_size_after(jobs * length), _power_of_two(length))
-        wish = Round(jobs, length, row_size, limit=left // jobs)
-        return self._of_replications(wish) if self.choice.method == "replications" else self._of_paths(wish)
+        wish = Round(jobs, length, row_size, limit=left // jobs // self._day)
+        if self.choice.method == "replications" and not self._request.horizon:
+            return self._of_replications(wish)
+        return self._of_days(wish) if self._day > 1 else self._of_paths(wish)
 
     def _split(self, observations: int) -> tuple[int, int]:
         """The jobs and their length: enough to share among workers, each long enough to repay its start."""
@@ -166,11 +185,21 @@ class Rounds:
         return jobs, min(math.ceil(observations / jobs), 2 * length)
 
     def _of_replications(self, wish: Round) -> Round | None:
-        warm_up, row_size = self.choice.warm_up, max(wish.row_size, self._replication_length)
+        warm_up = self._steps(self.choice.warm_up)
+        row_size = max(wish.row_size, _power_of_two(self._steps(self._replication_length)))
         rows = min(math.ceil(wish.length / row_size), wish.limit // (row_size + warm_up))
         if not rows and self.length:
             return None
-        return wish._replace(length=max(rows, 1) * row_size, row_size=row_size)
+        return Round(wish.jobs, max(rows, 1) * row_size, row_size, max(wish.limit, warm_up + 1))
+
+    def _of_days(self, wish: Round) -> Round:
+        """A day that has begun is finished, whatever the budget."""
+        warm_up, whole_rows = (
+            self._steps(self.choice.warm_up),
+            math.ceil(wish.length / wish.row_size) * wish.row_size,
+        )
+        length = max(min(whole_rows, wish.limit - warm_up), 1)
+        return wish._replace(length=length, limit=warm_up + length)
 
     def _of_paths(self, wish: Round) -> Round:
         """Whole rows, with room to finish their last cycles: past a fixed length, but never past a cap."""

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from regensim.basics.jobs import JobMapper, run_in_order
-from regensim.diagnosis.stopping import Progress, assess, observations_to_add
+from regensim.diagnosis.stopping import Progress, observations_to_add
 from regensim.diagnosis.verdicts import Status, combine
 from regensim.errors import InputError, NoAnswerError, UnstableModelError
 from regensim.estimators.estimate import Estimate
 from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
-from regensim.procedures.findings import gain_notes, gather_findings, length_notes, verdicts
+from regensim.procedures.bins import assess_all
+from regensim.procedures.findings import gain_notes, gather_findings, horizon_notes, length_notes, verdicts
 from regensim.procedures.method import choose_method, with_warm_up
 from regensim.procedures.request import Outcome, Request
 from regensim.procedures.rounds import Rounds
@@ -58,6 +59,8 @@ def compare_models(
             errors[name] = error
     if not prepared:
         raise errors[baseline]
+    if len({tuple(m.span for m in each.simulator.measures) for each in prepared.values()}) > 1:
+        raise InputError("by needs the variants to have the same period", ("by",))
     outcome = _run(prepared, request, seed, "common", mapper, key)
     failed = (
         Estimate(
@@ -87,7 +90,7 @@ def _run(
         readings = dict(zip(variants, rounds.read(), strict=True))
         findings = gather_findings(variants, readings, rounds.spent, request.confidence)
         progress = Progress(rounds.length, max(rounds.spent), request.budget, request.target)
-        statuses = [assess(each.reading, each.scale, each.need, progress) for each in findings]
+        findings, statuses = map(list, zip(*assess_all(findings, progress), strict=True))
         if rounds.cut_off:
             statuses = [combine(Status(0.0, _CUT_OFF, False), status) for status in statuses]
             break
@@ -95,7 +98,7 @@ def _run(
         wanted = observations_to_add(rounds.length, slowest.growth if request.target else math.inf)
         reason = slowest.reason if wanted else reason
     notes = (
-        rounds.choice.reason,
+        *(horizon_notes(list(variants), rounds.tables, request) or [rounds.choice.reason]),
         *length_notes(findings, request, max(rounds.spent), reason),
         *gain_notes(variants, findings, request),
         *dict.fromkeys(variant.note for variant in variants.values() if variant.note),
@@ -104,7 +107,9 @@ def _run(
         finding.estimate(status, rounds.choice.method, request.confidence, notes)
         for finding, status in zip(findings, statuses, strict=True)
     )
-    points = tuple(point for each in findings for point in trace(each.name, each.reading, each.spent))
+    points = tuple(
+        point for each in findings if not each.span for point in trace(each.name, each.reading, each.spent)
+    )
     return Outcome(estimates, notes, verdicts(variants, readings, request.confidence), points)
 
 

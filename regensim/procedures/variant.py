@@ -9,14 +9,14 @@ from regensim.exact.values import exact_values
 from regensim.models.chain import Chain
 from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
-from regensim.models.network import as_network
 from regensim.procedures.admission import check_model
-from regensim.procedures.foresight import Foresight, foresee_chain, foresee_network
+from regensim.procedures.foresight import Foresight, foresee_chain, foresee_days, foresee_network
 from regensim.procedures.hazards import cautions, deadlock_note
-from regensim.procedures.pilot import Pilot, run_pilot
+from regensim.procedures.pilot import Pilot, run_pilot, run_short_pilot
 from regensim.procedures.request import Request
 from regensim.procedures.simulators.base import Simulator
 from regensim.procedures.simulators.choose import simulator_for
+from regensim.procedures.windows import steady_form
 from regensim.variates.streams import Coupling, Streams
 
 _PILOT_SHARE_OF_CAP, _PILOT_SHARE_OF_FIXED_LENGTH = 4, 8
@@ -41,21 +41,30 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
     cycles_needed = FEWEST_CYCLES if request.method == "regenerative" else 0
     budget = request.budget // (_PILOT_SHARE_OF_CAP if request.target else _PILOT_SHARE_OF_FIXED_LENGTH)
     streams = Streams(seed, "pilot", coupling=coupling)
+    measures, window = tuple(simulator.measures), simulator.window
     if isinstance(model, Chain):
-        traffic, foresight = None, foresee_chain(model, simulator.return_state, measures)
+        hazards, note = [""] * len(measures), ""
+        foresight = (
+            Foresight(0, 0, [Need()] * len(measures))
+            if window
+            else foresee_chain(model, simulator.return_state, measures)
+        )
     else:
-        traffic = traffic_of(as_network(model))
-        foresight = foresee_network(as_network(model), traffic, measures)
-    floors = _affordable(foresight, request)
-    pilot = run_pilot(simulator.without_controls(), streams, budget, floors, cycles_needed=cycles_needed)
-    return Variant(
-        simulator,
-        pilot,
-        exact_values(model, measures) if request.consult_theory else [math.nan] * len(measures),
-        cautions(model, traffic, measures),
-        foresight.needs,
-        deadlock_note(model, traffic),
-    )
+        network, endless = steady_form(model, window), not request.horizon
+        traffic = traffic_of(network)
+        foresight = foresee_network(network, traffic, measures, endless=endless)
+        hazards = cautions(model, traffic, measures, endless=endless)
+        note = deadlock_note(model, traffic) if endless else ""
+    if window:
+        foresight = foresee_days(foresight, window, simulator.day)
+    floors, plain = _affordable(foresight, request), simulator.without_controls()
+    if request.horizon:
+        pilot = run_short_pilot(plain, streams, budget, foresight)
+    else:
+        pilot = run_pilot(plain, streams, budget, floors, cycles_needed=cycles_needed)
+    has_theory = request.consult_theory and not request.horizon and not request.by
+    exact = exact_values(model, measures) if has_theory else [math.nan] * len(measures)
+    return Variant(simulator, pilot, exact, hazards, foresight.needs, note)
 
 
 def _affordable(foresight: Foresight, request: Request) -> Foresight:

@@ -126,7 +126,8 @@ def _admit(point: Point, case: Case) -> None:
     if not point.loads:
         raise refusals[0]
     point.unstable_variants = list(map(str, refusals))
-    point.guarantees = guarantee_notes({name: case.models[name] for name in point.loads})
+    if not case.request.horizon:
+        point.guarantees = guarantee_notes({name: case.models[name] for name in point.loads})
 
 
 @contextmanager

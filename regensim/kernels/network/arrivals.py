@@ -7,10 +7,12 @@ import numpy as np
 from regensim.basics.compiled import helper
 from regensim.kernels.network.calendar import (
     ARRIVAL,
+    cancel,
     schedule,
 )
 from regensim.kernels.network.draws import choose_target, draw_time
 from regensim.kernels.network.lists import add_errand
+from regensim.kernels.network.pages import begin_trip
 from regensim.kernels.network.records import (
     FEED_STATION,
     NEXT_IN_BATCH,
@@ -50,7 +52,7 @@ def come_in(state: State, stream_index: int) -> Any:
 def feed(state: State, stream_index: int) -> Any:
     """A customer for a station that would otherwise starve, or NONE."""
     run, station = state.run[0], state.stations[state.streams[stream_index].station]
-    if station.present >= station.servers or run.arrivals >= run.last_arrival:
+    if station.present >= station.servers or run.arrivals >= run.last_arrival or run.closed:
         return np.uint32(NONE)
     add_errand(state, FEED_STATION, stream_index)
     return come_in(state, stream_index)
@@ -62,9 +64,33 @@ def schedule_arrival(state: State, stream_index: Any) -> None:
     gap = draw_time(state, stream.source, run.present)
     if run.arrivals + 1 >= run.first_counted:
         state.run_sums[0].gaps += gap
-    schedule(state, run.now + gap, ARRIVAL, stream_index)
+    if USES.timetable:
+        _run_down(state, stream_index, gap)
+    else:
+        schedule(state, run.now + gap, ARRIVAL, stream_index)
     if USES.controls and run.controlled:
         state.levels[stream.gap_feature], state.drains[stream.gap_feature] = run.now + gap, 1.0
+
+
+@helper
+def set_rate(state: State, stream_index: int, rate: float) -> None:
+    """What is left of the gap runs down at the new rate. Kept as drawn, it would blur the change."""
+    stream = state.streams[stream_index]
+    if rate != stream.pace:
+        if stream.pace > 0:
+            cancel(state, stream.slot)
+            stream.owed = (stream.due - state.run[0].now) * stream.pace
+        stream.pace = rate
+        _run_down(state, stream_index, stream.owed)
+
+
+@helper
+def _run_down(state: State, stream_index: int, gap: float) -> None:
+    stream = state.streams[stream_index]
+    stream.owed = gap
+    if stream.pace > 0:
+        stream.due = state.run[0].now + gap / stream.pace
+        stream.slot = schedule(state, stream.due, ARRIVAL, stream_index)
 
 
 @helper
@@ -81,4 +107,6 @@ def new_customer(state: State, target: Any) -> Any:
     customer.admitted, customer.outside, customer.counted = False, False, True
     if USES.extras:
         customer.dispatched = customer.quitting = customer.has_quit = False
+    if USES.timetable:
+        begin_trip(state, customer)
     return who

@@ -10,10 +10,14 @@ from regensim.kernels.network.calendar import (
     schedule,
 )
 from regensim.kernels.network.draws import draw_time
+from regensim.kernels.network.pages import add_to_level
 from regensim.kernels.network.records import (
+    DOWN,
     NONE,
+    SITE_METERS,
     State,
 )
+from regensim.kernels.network.switches import USES
 
 
 @helper
@@ -61,12 +65,20 @@ def wear(state: State, customer: Any, time: float) -> None:
 
 
 @helper
+def _count_down(state: State, station: Any, change: int) -> None:
+    run = state.run[0]
+    run.down += change
+    if USES.timetable:
+        add_to_level(state, np.uint32(run.site_meters + station.site * SITE_METERS + DOWN), change)
+
+
+@helper
 def fail(state: State, index: int) -> Any:
     """Start the repair. Returns the customer whose service it interrupts, or NONE."""
     run, server = state.run[0], state.servers[index]
     station = state.stations[server.station]
     server.down, server.since = True, run.now
-    run.down += 1
+    _count_down(state, station, 1)
     station.vacant_down += server.who == NONE
     schedule(state, run.now + draw_time(state, server.repair, station.present), SERVER_CHANGE, index)
     server.interrupted = server.who != NONE and state.customers[server.who].working
@@ -83,7 +95,7 @@ def mend(state: State, index: int) -> Any:
     run, server = state.run[0], state.servers[index]
     station = state.stations[server.station]
     server.down = False
-    run.down -= 1
+    _count_down(state, station, -1)
     station.vacant_down -= server.who == NONE
     state.downtime[station.site] += run.now - server.since
     renew(state, index)

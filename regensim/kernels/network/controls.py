@@ -28,9 +28,12 @@ class ControlPlan:
     """Copies of the wiring's tables with features and controls filled in; with none if not `wanted`.
 
     `parts` are what the measures ask about. `tiers` are nested counts of controls, the best first.
+    Unless `by_state`, a draw is weighed by the number present and by no other feature.
     """
 
-    def __init__(self, wiring: Wiring, wanted: bool, parts: Sequence[Part] = ()) -> None:
+    def __init__(
+        self, wiring: Wiring, wanted: bool, parts: Sequence[Part] = (), *, by_state: bool = True
+    ) -> None:
         self.stations, self.nodes = wiring.stations.copy(), wiring.nodes.copy()
         self.streams, self.branches = wiring.streams.copy(), wiring.branches.copy()
         self.sources = table(records.SOURCE, [{"controls": NONE} for _ in wiring.sources])
@@ -47,7 +50,7 @@ class ControlPlan:
             for index, source in enumerate(wiring.sources)
             if wanted and source.law is not None and source.law.control_degree
         ]
-        by_tier = [tier for tier in self._choose(parts) if len(tier)] if wanted else []
+        by_tier = [tier for tier in self._choose(parts, by_state) if len(tier)] if wanted else []
         self._weights = np.vstack([np.empty((0, self.width)), *by_tier])
         self.tiers = tuple(np.cumsum([len(tier) for tier in by_tier], dtype=int).tolist())
         self.switches = ["controls"] * bool(self.width) + ["stretches"] * bool(self.stretch)
@@ -56,12 +59,17 @@ class ControlPlan:
         """The controls, as (controls, rows) in order of tier, from raw sums as (rows, width)."""
         return self._weights @ raw.T
 
-    def _choose(self, parts: Sequence[Part]) -> list[Floats]:
+    def _choose(self, parts: Sequence[Part], by_state: bool) -> list[Floats]:
         """By tier, each control's weights on the raw sums."""
         draws = len(self._timed) + len(self._dispatches)
         draws += sum(int(fork["branches"]) - 1 for fork in self._forks)
         if not 0 < FIXED_CONTROLS * (draws + len(self._forks)) <= _MOST_POOLED_SUMS:
             return []
+        if not by_state and FIXED_CONTROLS * draws > MOST_SEPARATE:
+            return []
+        if not by_state:
+            self._number_sums(0)
+            return self._separate_weights()
         self._number_features()
         if draws * (FIXED_CONTROLS + len(self.feature_tiers)) <= MOST_SEPARATE:
             self._number_sums(len(self.feature_tiers))

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from regensim.basics.arrays import Ints
 from regensim.errors import NoAnswerError
 from regensim.kernels.network.records import NONE, State
 
 
-def require_no_deadlock(state: State, station_names: list[str]) -> None:
+def require_no_deadlock(state: State, station_names: list[str], servers: Ints) -> None:
     """Raise if every server of some stations is blocked, each by a station of the same set."""
-    stuck = set(np.flatnonzero(state.stations["blocked"] == state.stations["servers"]).tolist())
+    stuck = set(np.flatnonzero(state.stations["blocked"] >= servers).tolist())
     if len(stuck) < 2:
         return
     stuck -= {index for index in stuck if _will_make_room(state, state.stations[index])}

@@ -18,9 +18,11 @@ from regensim.kernels.network.calendar import (
     free_vacated,
     next_event,
 )
+from regensim.kernels.network.changes import make_change, next_change, open_timetable
 from regensim.kernels.network.draws import choose_target
 from regensim.kernels.network.lists import add_errand, take_first
 from regensim.kernels.network.moves import move
+from regensim.kernels.network.pages import count_one, node_meter, visit_entry, visit_page
 from regensim.kernels.network.patience import abandon
 from regensim.kernels.network.records import NONE, State
 from regensim.kernels.network.samples import count_timely, log_levels
@@ -48,6 +50,11 @@ def handle_events(state: State, last_completion: int, last_time: float, until_re
                 end_stretch(state)
             if run.completions >= last_completion:
                 return records.REACHED
+            if USES.timetable and _change_comes_first(state, last_time):
+                if run.days >= run.last_day:
+                    return records.REACHED
+                _change(state)
+                continue
             if run.free_slots == len(state.slots):
                 return records.STALLED
             if USES.breakdowns and run.present == 0 and run.arrivals >= run.last_arrival:
@@ -68,6 +75,24 @@ def handle_events(state: State, last_completion: int, last_time: float, until_re
         if who != NONE:
             move(state, who)
     return records.PAUSED
+
+
+@helper
+def _change_comes_first(state: State, last_time: float) -> Any:
+    due = next_change(state)
+    return due <= last_time and due < np.inf and not next_event(state)[0] < due  # No event is at time NaN.
+
+
+@helper
+def _change(state: State) -> None:
+    run, due = state.run[0], next_change(state)
+    if USES.watches and due > run.now:
+        log_levels(state, due - run.now)
+    run.now = due
+    if state.timetable[run.cursor].kind == records.BEGIN_DAY:
+        _begin(state, state.homes)
+    else:
+        make_change(state)
 
 
 @helper
@@ -97,15 +122,19 @@ def _complete(state: State, who: int) -> None:
         station.blocked += 1  # Until the customer leaves, which is usually at once.
         customer.finished, customer.admitted, customer.outside = run.now, False, False
     if customer.counted:
-        sums = state.node_sums[customer.node]
+        sums = state.node_sums[visit_entry(state, customer)]
         sums.completed += 1
         sums.wait += customer.waited
         sums.service += service
         if USES.breakdowns and station.first_server != NONE:
-            state.node_setbacks[customer.node].stalled += customer.stalled
+            state.node_setbacks[visit_entry(state, customer)].stalled += customer.stalled
         if USES.deadlines:
-            count_timely(state, station.site, node.kind, customer.delay)
+            count_timely(state, visit_page(state, customer), station.site, node.kind, customer.delay)
+    if USES.timetable:
+        count_one(state, node_meter(state, customer.node, records.COMPLETED))
     customer.target = choose_target(state, node)
+    if USES.timetable and run.closed and node.home:
+        customer.target = NONE  # No trip begins after a horizon.
 
 
 @helper
@@ -139,7 +168,16 @@ def start_afresh(tables: State, placement: Ints) -> None:
 
 @helper
 def place_afresh(state: State, placement: Ints) -> None:
+    run = state.run[0]
+    run.completions = run.logged = run.days = 0
+    _begin(state, placement)
+
+
+@helper
+def _begin(state: State, placement: Ints) -> None:
     _empty(state)
+    if USES.timetable:
+        open_timetable(state)
     # The last errand added is the first one run: servers, then those placed, then saturated sources.
     if USES.saturated:
         for index in range(len(state.streams) - 1, -1, -1):
@@ -164,8 +202,8 @@ def _empty(state: State) -> None:
     run = state.run[0]
     clear_calendar(state)
     run.now = 0.0
-    run.completions = run.arrivals = run.errands = run.spare = 0
-    run.logged = run.present = run.serving = run.down = 0
+    run.arrivals = run.errands = run.spare = 0
+    run.present = run.serving = run.down = 0
     for station in state.stations:
         station.present = station.waiting = station.blocked = station.vacant_down = station.cursor = 0
     for line in state.lines:

@@ -9,8 +9,21 @@ from regensim.kernels.network.breakdowns import release_server
 from regensim.kernels.network.dispatch import dispatch
 from regensim.kernels.network.draws import next_variate
 from regensim.kernels.network.lists import add_errand, append
+from regensim.kernels.network.pages import (
+    begin_trip,
+    count_one,
+    end_phase,
+    enter_phase,
+    target_entry,
+    trip_entry,
+    trip_page,
+    visit_entry,
+    visit_page,
+)
 from regensim.kernels.network.preemption import find_victim
 from regensim.kernels.network.records import (
+    AT_GATE,
+    BLOCKED,
     FEED_STATION,
     FILL_GROUP,
     FILL_STATION,
@@ -19,6 +32,7 @@ from regensim.kernels.network.records import (
 )
 from regensim.kernels.network.samples import log_stay
 from regensim.kernels.network.service import seek_service, serve_waiting
+from regensim.kernels.network.shifts import count_duty
 from regensim.kernels.network.switches import USES
 
 _JOIN, _DEPART, _LOSE, _WAIT_AT_GATE, _BLOCK = range(5)
@@ -36,6 +50,8 @@ def move(state: State, who: int) -> None:
         serve_waiting(state, station)
     elif USES.rooms and fate != _BLOCK and customer.counted:
         state.node_sums[customer.target].gate += state.run[0].now - customer.finished
+    if USES.timetable and fate != _JOIN:
+        _meter_pause(state, customer, fate)
     if fate == _JOIN:
         _join(state, who)
     elif USES.rooms and fate == _WAIT_AT_GATE:
@@ -47,6 +63,16 @@ def move(state: State, who: int) -> None:
         else:
             _end_trip(state, customer)
         customer.behind, state.run[0].spare = state.run[0].spare, who
+
+
+@helper
+def _meter_pause(state: State, customer: Any, fate: int) -> None:
+    if fate == _BLOCK and customer.node != NONE:
+        enter_phase(state, customer, customer.node, BLOCKED)
+    elif fate >= _WAIT_AT_GATE:
+        enter_phase(state, customer, customer.target, AT_GATE)
+    else:
+        end_phase(state, customer)
 
 
 @helper
@@ -89,7 +115,7 @@ def _finds_room(state: State, customer: Any) -> Any:
         for _ in range(state.stations[state.nodes[customer.target].station].overflows):
             if _fits(state, customer):
                 return True
-            state.node_setbacks[customer.target].overflowed += customer.counted
+            state.node_setbacks[target_entry(state, customer)].overflowed += customer.counted
             customer.target = state.nodes[customer.target].overflow
             if USES.copies:
                 customer.target = dispatch(state, customer.target)
@@ -111,6 +137,8 @@ def _fits(state: State, customer: Any) -> Any:
 def _leave(state: State, station: Any, customer: Any) -> None:
     run, node = state.run[0], state.nodes[customer.node]
     station.present -= 1
+    if USES.timetable:
+        count_duty(state, station)
     if USES.copies:
         state.sites[station.site].present -= 1
     if USES.breakdowns:
@@ -120,10 +148,19 @@ def _leave(state: State, station: Any, customer: Any) -> None:
     if USES.rooms:
         _give_up_room(state, station, customer)
     if USES.watches and customer.counted and not _is_quitting(state, customer):
-        log_stay(state, station.site, node.kind, customer.waited, run.now - customer.joined)
+        log_stay(
+            state,
+            visit_page(state, customer),
+            station.site,
+            node.kind,
+            customer.waited,
+            run.now - customer.joined,
+        )
     if node.home:
         run.present += 1
         customer.began, customer.served = run.now, 0.0
+        if USES.timetable:
+            begin_trip(state, customer)
     customer.node = NONE
 
 
@@ -139,7 +176,7 @@ def _give_up_room(state: State, station: Any, customer: Any) -> None:
     now = state.run[0].now
     station.blocked -= 1
     if customer.counted:
-        state.node_sums[customer.node].blocked += now - customer.finished
+        state.node_sums[visit_entry(state, customer)].blocked += now - customer.finished
     customer.finished = now
     if station.group != NONE and station.group != _group_of(state, customer.target):
         _free_place(state, station.group)
@@ -168,6 +205,8 @@ def _join(state: State, who: int) -> None:
         customer.ticket, customer.slot, customer.server = run.joins, NONE, NONE
         customer.worked = customer.stalled = 0.0
         customer.begun = customer.quitting = customer.dispatched = False
+    if USES.timetable:
+        customer.page = run.page + customer.early
     if USES.copies:
         state.sites[station.site].present += 1
     seek_service(state, station, node, who)
@@ -180,29 +219,32 @@ def _end_trip(state: State, customer: Any) -> None:
     if USES.patience and customer.has_quit:
         _count_quitter(state, customer, customer.quitting)
     if customer.counted and customer.began >= 0 and not _is_quitting(state, customer):
-        sums, sojourn = state.class_sums[customer.kind], run.now - customer.began
+        sums, sojourn = state.class_sums[trip_entry(state, customer)], run.now - customer.began
         sums.departed += 1
         sums.sojourn += sojourn
         sums.service += customer.served
+        if USES.timetable:
+            count_one(state, np.uint32(run.class_meters + customer.kind))
         if USES.watches:
             # Rounding in the clock must not turn no wait at all into a tiny one.
             wait = sojourn - customer.served
-            log_stay(state, NONE, customer.kind, wait if wait > 1e-15 * run.now else 0.0, sojourn)
+            wait = wait if wait > 1e-15 * run.now else 0.0
+            log_stay(state, trip_page(state, customer), NONE, customer.kind, wait, sojourn)
 
 
 @helper
 def _count_quitter(state: State, customer: Any, walked_out: bool) -> None:
     customer.has_quit = False
     if customer.counted:
-        state.class_setbacks[customer.kind].abandoned += 1
-        state.class_setbacks[customer.kind].walked_out += walked_out
+        state.class_setbacks[trip_entry(state, customer)].abandoned += 1
+        state.class_setbacks[trip_entry(state, customer)].walked_out += walked_out
 
 
 @helper
 def _lose(state: State, customer: Any) -> None:
     state.run[0].present -= 1
-    state.node_sums[customer.target].lost += customer.counted
-    state.class_sums[customer.kind].lost += customer.counted
+    state.node_sums[target_entry(state, customer)].lost += customer.counted
+    state.class_sums[trip_entry(state, customer)].lost += customer.counted
     if USES.patience and customer.has_quit:
         _count_quitter(state, customer, False)
     # Its times go with it, which keeps the customers behind in step with a coupled system.

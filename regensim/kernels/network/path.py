@@ -57,6 +57,7 @@ class NetworkPath:
         plan = plan or ControlPlan(wiring, wanted=False)
         self._wiring, self._streams = wiring, streams
         needs = {"watches": len(watches), "deadlines": len(wiring.deadlines)}
+        needs |= {"timetable": len(wiring.timetable), "hand_over": wiring.hands_over}
         self._switches = switches_for(
             [*wiring.network.behaviours, *filter(needs.get, needs), *plan.switches, *also, *ALWAYS_ON]
         )
@@ -65,7 +66,7 @@ class NetworkPath:
         self._extra_starts = int(wiring.stations["uses"].max())
         self._reserve = 4 + self._extra_starts  # More variates than one pass can take from a source.
         self._block = max(min(_ALL_BLOCKS // len(wiring.sources), _BLOCK), 16 * self._reserve)
-        self._sums = np.zeros(sum(sum_widths(wiring)) + plan.width)
+        self._sums = np.zeros(sum(sum_widths(wiring, wiring.pages)) + plan.width)
         distinct = list(dict.fromkeys(watches))
         self._watch_numbers = [distinct.index(watch) for watch in watches]
         self.state = self._empty_state(plan, distinct)
@@ -73,9 +74,7 @@ class NetworkPath:
         self._logs: list[Records] = []
         self._pauses = 0
         self._refill()
-        populations = wiring.network.populations
-        homes = np.array([wiring.node_index[name, each.at] for name, each in populations.items()], np.int64)
-        self.restart(homes.repeat([int(each.size) for each in populations.values()]))
+        self.restart(wiring.homes)
 
     def restart(
         self, placement: Ints = _NOBODY, *, first_counted: int = 1, last_arrival: int = UNLIMITED
@@ -150,6 +149,10 @@ class NetworkPath:
         samples = [(log["value"][own], log["weight"][own]) for own in owners]
         return [samples[number] for number in self._watch_numbers]
 
+    @property
+    def spent(self) -> int:
+        return self.observations
+
     def present(self) -> float:
         """The customers in the network now, less those at home."""
         return float(self._run["present"])
@@ -162,7 +165,7 @@ class NetworkPath:
 
     def check(self) -> None:
         if "blocking" in self._wiring.network.behaviours:
-            require_no_deadlock(self.state, self._wiring.station_names)
+            require_no_deadlock(self.state, self._wiring.station_names, self._wiring.stations["servers"])
 
     def _clear_sums(self) -> None:
         self._sums.fill(0.0)
@@ -174,6 +177,10 @@ class NetworkPath:
         run = np.zeros(1, records.RUN)
         run["anchor"], run["spare"], run["controlled"] = wiring.anchor, NONE, plan.width > 0
         run["stretch"], run["first_product"] = plan.stretch, plan.first_product
+        run["timed"], run["last_day"] = len(wiring.timetable), UNLIMITED
+        run["classes"] = len(wiring.class_names)
+        for field in ("site_meters", "pool_meters", "class_meters"):
+            run[field] = getattr(wiring, field)
         # As many events as one pass can add.
         run["spare_slots"] = spare = 3 + self._extra_starts if "extras" in self._switches else 2
         sources = plan.sources.copy()
@@ -182,7 +189,7 @@ class NetworkPath:
         customers, errands = self._room_for(64)
         no_calendar = np.empty(0, records.EVENT), np.empty(0, records.SLOT)
         calendar, slots = larger_calendar(*no_calendar, 1 << (len(wiring.streams) + spare).bit_length())
-        sums = name_sums(self._sums, wiring)
+        sums = name_sums(self._sums, wiring, wiring.pages)
         return State(
             uses=switch_field(self._switches),
             run=run,
@@ -206,6 +213,9 @@ class NetworkPath:
             watches=np.array(watches, np.uint32).reshape(-1).view(records.WATCH),
             deadlines=wiring.deadlines,
             samples=np.empty(_LOG + 8 * len(watches) if watches else 0, records.SAMPLE),
+            timetable=wiring.timetable,
+            meters=np.zeros(wiring.meter_count, records.METER),
+            homes=wiring.homes,
             levels=np.zeros(len(plan.feature_tiers) + 1),
             drains=np.zeros(len(plan.feature_tiers) + 1),
             pooled=PooledTables._make(each.copy() for each in plan.pooled),
@@ -217,6 +227,9 @@ class NetworkPath:
             class_setbacks=sums.class_setbacks,
             downtime=sums.downtime,
             timely=sums.timely,
+            metered=sums.metered,
+            begun_sums=sums.begun,
+            unfinished=sums.unfinished,
             controls=sums.controls,
         )
 
@@ -242,6 +255,7 @@ class NetworkPath:
             unread = end - int(reading[index])
             variates[start : start + unread] = variates[end - unread : end]
             self._streams.fill(name, law, variates[start + unread : end])
+            self.state.sources["ration_end"][index] -= end - unread - start
             reading[index] = start
 
     def _save_log(self) -> None:

@@ -9,6 +9,7 @@ from regensim.kernels.network.calendar import (
 )
 from regensim.kernels.network.draws import draw_time, next_variate
 from regensim.kernels.network.lists import remove
+from regensim.kernels.network.pages import visit_entry
 from regensim.kernels.network.queues import count_waiting
 from regensim.kernels.network.records import (
     NONE,
@@ -39,8 +40,9 @@ def abandon(state: State, who: int) -> None:
         station.blocked += 1  # As after a service, until it leaves.
     next_variate(state, state.sources[node.source])
     if customer.counted:
-        state.node_setbacks[customer.node].abandoned += 1
-        state.node_setbacks[customer.node].futile_wait += now - customer.joined
+        setbacks = state.node_setbacks[visit_entry(state, customer)]
+        setbacks.abandoned += 1
+        setbacks.futile_wait += now - customer.joined
     customer.target, customer.finished, customer.slot = node.on_abandon, now, NONE
     customer.admitted, customer.dispatched = False, False
     customer.outside = customer.quitting = customer.has_quit = True

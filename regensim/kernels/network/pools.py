@@ -10,6 +10,8 @@ from regensim.kernels.network.records import (
     NONE,
     State,
 )
+from regensim.kernels.network.shifts import count_pool_duty
+from regensim.kernels.network.switches import USES
 
 
 @helper
@@ -26,6 +28,8 @@ def take_units(state: State, station: Any, count: int) -> None:
     """A count of -1 gives them back."""
     for link in range(station.first_use, station.first_use + station.uses):
         state.pools[state.pool_links[link]].taken += count
+        if USES.timetable:
+            count_pool_duty(state, state.pool_links[link])
 
 
 @helper

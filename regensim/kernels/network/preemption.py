@@ -10,6 +10,8 @@ from regensim.kernels.network.records import (
     NONE,
     State,
 )
+from regensim.kernels.network.shifts import has_overtime
+from regensim.kernels.network.switches import USES
 
 
 @helper
@@ -21,6 +23,8 @@ def serving_line(station: Any, node: Any) -> Any:
 @helper
 def find_victim(state: State, station: Any, node: Any) -> Any:
     """Whom a customer at this node may preempt, or NONE. One on a failed server is passed over."""
+    if USES.timetable and has_overtime(state, station):
+        return np.uint32(NONE)
     if station.preemption != NO_PREEMPTION:
         worst = np.int64(station.first_line) + 2 * np.int64(station.levels) - 1
         for index in range(worst, np.int64(serving_line(station, node)), -1):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from regensim.basics.arrays import Floats
+from regensim.basics.arrays import Floats, Ints
 
 Records = NDArray[Any]
 
@@ -28,27 +28,30 @@ def _record(**fields_by_type: str) -> np.dtype[Any]:
 
 
 RUN = _record(
-    real="now",
+    real="now next_change day_began",
     count="completions arrivals tickets joins errands logged present serving down last_arrival first_counted "
-    "stretch stretch_end",
-    index="first_product spare anchor free_slots spare_slots vacated",
-    flag="paused controlled",
+    "stretch stretch_end days last_day seatings",
+    index="spare anchor free_slots spare_slots vacated cursor page early first_metered site_meters "
+    "first_product pool_meters class_meters classes stage_width scanned",
+    flag="paused controlled timed closed",
 )
 """`spare` heads the unused customers. `present` leaves out those at home. An arrival of stream `anchor` to
 an empty network with no server `down` regenerates. Arrivals are numbered from 1; those before
-`first_counted` add to no sums."""
+`first_counted` add to no sums. A `timed` run is at change `cursor` of its timetable, and is `closed` once
+past a horizon. It books on `page`, to which a customer who arrives now will always add `early`."""
 
 SITE = _record(count="present", index="first_station copies dispatch turn source")
 STATION = _record(
-    count="servers capacity present waiting blocked vacant_down",
+    count="servers capacity present waiting blocked vacant_down duty room",
     index="site first_line levels blocked_line group busy_feature work_feature feed overflows "
     "discipline order_source preemption first_server cursor first_use uses",
-    flag="blocks",
+    flag="blocks scheduled",
 )
 """It has a line for each of its priority `levels`, and with preemption as many again for those in service.
 `blocked` counts its servers that are blocked; `blocked_line` lists who waits to get in. `vacant_down` counts
 servers under repair with nobody on them. `feed` is its saturated stream. `overflows` is how many other
-stations a customer may try. Its pools are the `uses` entries of `pool_links` from `first_use`."""
+stations a customer may try. Its pools are the `uses` entries of `pool_links` from `first_use`.
+If its servers are `scheduled`, those on `duty` include overtime, and its capacity is they and its `room`."""
 
 NODE = _record(
     index="station kind line source first_branch branches chooser waiting_feature rank patience "
@@ -56,19 +59,24 @@ NODE = _record(
     flag="home",
 )
 """`rank` orders priorities across stations. A trip of a closed class starts and ends at its `home`."""
-STREAM = _record(count="pending", index="source first_branch branches chooser gap_feature sizes station")
-"""`pending` members of a batch have yet to come in. A saturated stream has a `station` and no `source`."""
+STREAM = _record(
+    real="pace due owed",
+    count="pending",
+    index="source first_branch branches chooser gap_feature sizes station slot",
+)
+"""`pending` members of a batch have yet to come in. A saturated stream has a `station` and no `source`.
+Its gaps run down at `pace`: the next arrival is `due` in `slot`, or at a pace of 0 some gap is `owed`."""
 BRANCH = _record(real="cumulative", index="target controls")
 GROUP = _record(count="size inside", index="line")
 LINE = _record(index="head tail length")
-POOL = _record(count="size taken", index="first_user users")
+POOL = _record(count="size taken", index="first_user users", flag="scheduled")
 """Its stations are the `users` entries of `pool_links` from `first_user`."""
 SERVER = _record(real="life since", index="station who up repair", flag="ages_idle down interrupted")
 """One that can fail. `life` is the serving time that it has left, unless it `ages_idle`."""
 SHARE = _record(real="given lag since", count="sharers", index="first slot")
 """A shared processor. Up to time `since`, one who was always there got `given` and fell `lag` behind."""
 
-SOURCE = _record(real="mean variance", index="next low controls features")
+SOURCE = _record(real="mean variance", count="ration ration_end", index="next low controls features")
 """Its variates are read from `next` on; past `low` the loop pauses for more. Its controls start at
 `controls` and weigh each draw by the first `features` features."""
 
@@ -89,12 +97,13 @@ CUSTOMER = _record(
 `outside` means that it is on no server, so that it has nowhere to be blocked."""
 CUSTOMER_IN_FULL = _record(
     real="began joined waited started finished served delay size due left halted worked stalled",
-    count="ticket",
-    index="node target behind kind ahead slot server",
+    count="ticket seated",
+    index="node target behind kind ahead slot server page trip_page early meter",
     flag="admitted outside counted begun working dispatched quitting has_quit",
 )
 """In this visit it first started after `delay`, on a service of `size`. That is `due` to end, or was
-`halted` with some `left`. It has `worked`, and `stalled` on a failed server. `slot` is its pending event."""
+`halted` with some `left`. It has `worked`, and `stalled` on a failed server. `slot` is its pending event.
+`seated` orders the starts of service. Its time now counts on `meter`, which is 0 for an unused record."""
 
 EVENT = _record(count="tick key")
 SLOT = _record(index="subject free")
@@ -102,7 +111,9 @@ SLOT = _record(index="subject free")
 ERRAND = _record(index="kind subject")
 WATCH = _record(index="quantity site kind")
 DEADLINE = _record(real="within", index="site kind")
-SAMPLE = _record(real="time value weight", index="watch")
+SAMPLE = _record(real="time value weight", index="watch page")
+CHANGE = np.dtype([("time", "f8"), ("kind", "u4"), ("subject", "u4"), ("value", "f8")])
+METER = _record(real="level since")
 
 RUN_SUMS = _record(real="observations cycles time arrivals gaps")
 NODE_SUMS = _record(real="completed wait service blocked gate lost")
@@ -110,6 +121,8 @@ CLASS_SUMS = _record(real="departed sojourn service lost")
 NODE_SETBACKS = _record(real="abandoned futile_wait overflowed stalled")
 CLASS_SETBACKS = _record(real="abandoned walked_out")
 """Trips with an abandonment in them, and those that it ended."""
+BEGUN_SUMS = _record(real="begun wait")
+"""Services that a horizon cut short."""
 
 WAIT, SOJOURN, NUMBER, QUEUE_LENGTH = range(4)
 """What a watch samples."""
@@ -121,6 +134,13 @@ FCFS, LCFS, RANDOM_ORDER, SHARING = range(4)
 NO_PREEMPTION, RESUME, RESTART = range(3)
 RANDOM_COPY, ROUND_ROBIN, SHORTEST_QUEUE, BEST_OF_2 = range(4)
 """Disciplines, preemptions and dispatches, each in the order that the models list them."""
+
+TURN_PAGE, SET_SERVERS, SET_POOL, SET_RATE, END_STAGE, RELIEVE_SERVERS, RELIEVE_POOL = range(7)
+START_WAITING, ADMIT, CLOSE, CUT_SHORT, END_DAY, BEGIN_DAY, REPEAT_DAY = range(7, 14)
+"""Kinds of change in a timetable, in the order that they are made at one instant."""
+WAITING, WORKING, BLOCKED, STALLED_ON_SERVER, AT_GATE, COMPLETED, NODE_METERS = range(7)
+DUTY, DOWN, SITE_METERS = range(3)
+"""The meters of a node and of a site, and how many each has."""
 
 FIXED_CONTROLS = 3
 """Every source's first controls: its centred draw x, then x^2 - E x^2, then x times the number present."""
@@ -160,6 +180,10 @@ class State(NamedTuple):
     watches: Records
     deadlines: Records
     samples: Records
+    timetable: Records
+    meters: Records
+    homes: Ints
+    """The node at which each customer of a population begins."""
     levels: Floats
     drains: Floats
     """Feature k of the state at time t is levels[k] - drains[k] * t."""
@@ -172,4 +196,7 @@ class State(NamedTuple):
     class_setbacks: Records
     downtime: Floats
     timely: Floats
+    metered: Floats
+    begun_sums: Records
+    unfinished: Floats
     controls: Floats

@@ -12,6 +12,7 @@ from regensim.kernels.network.calendar import (
 )
 from regensim.kernels.network.draws import draw_time
 from regensim.kernels.network.lists import append, prepend, remove
+from regensim.kernels.network.pages import enter_phase
 from regensim.kernels.network.patience import start_clock
 from regensim.kernels.network.pools import best_claim, has_units, take_units
 from regensim.kernels.network.preemption import find_victim, serving_line
@@ -21,9 +22,13 @@ from regensim.kernels.network.records import (
     NONE,
     RESTART,
     SHARING,
+    STALLED_ON_SERVER,
+    WAITING,
+    WORKING,
     State,
 )
 from regensim.kernels.network.sharing import finish_sharing, start_sharing
+from regensim.kernels.network.shifts import count_duty
 from regensim.kernels.network.switches import USES
 
 
@@ -49,26 +54,44 @@ def seek_service(state: State, station: Any, node: Any, who: int) -> None:
     else:
         append(state, node.line, who)
         count_waiting(state, station, node, 1)
+        if USES.timetable:
+            enter_phase(state, state.customers[who], state.customers[who].node, WAITING)
 
 
 @helper
 def serve_waiting(state: State, station: Any) -> None:
     """Start whoever can, now that the station has a server or units to spare."""
-    if USES.sharing and station.discipline == SHARING:
-        return
-    if USES.pools and station.uses > 0:
-        _hand_out_units(state, station)
-    elif station.waiting > 0 and has_server(state, station):
-        _start(state, station, take_next(state, station))
+    if USES.pools:
+        while start_one(state, station) and station.uses > 0:
+            pass
+    else:
+        start_one(state, station)
 
 
 @helper
-def _hand_out_units(state: State, station: Any) -> None:
-    while True:
+def start_one(state: State, station: Any) -> Any:
+    """Whether somebody could start, here or at a station that shares a pool with this one."""
+    if USES.sharing and station.discipline == SHARING:
+        return False
+    if USES.pools and station.uses > 0:
         index = best_claim(state, station)
         if index == NONE:
-            return
-        _start(state, state.stations[index], take_next(state, state.stations[index]))
+            return False
+        station = state.stations[index]
+    elif station.waiting == 0 or not has_server(state, station):
+        return False
+    _start(state, station, take_next(state, station))
+    return True
+
+
+@helper
+def hand_over(state: State, who: int) -> None:
+    """Its server or its unit goes off duty. It will resume, whatever a preemption would do."""
+    customer = state.customers[who]
+    station, left = state.stations[state.nodes[customer.node].station], customer.due - state.run[0].now
+    _evict(state, station, who)
+    customer.left = left
+    count_duty(state, station)
 
 
 @helper
@@ -124,6 +147,9 @@ def _start(state: State, station: Any, who: int) -> None:
     customer = state.customers[who]
     if USES.patience and customer.slot != NONE:
         cancel(state, customer.slot)
+    if USES.timetable:
+        state.run[0].seatings += 1
+        customer.seated = state.run[0].seatings
     if USES.pools:
         take_units(state, station, 1)
     if USES.breakdowns and station.first_server != NONE:
@@ -149,6 +175,8 @@ def _work(state: State, station: Any, who: int, time: float) -> None:
         slot = schedule(state, due, COMPLETION, who)
     if USES.extras:
         customer.slot, customer.due, customer.working = slot, due, True
+    if USES.timetable:
+        enter_phase(state, customer, customer.node, WORKING)
     if USES.controls and run.controlled:
         state.levels[station.busy_feature] += 1
         state.levels[station.work_feature] += due
@@ -178,6 +206,8 @@ def _interrupt(state: State, station: Any, customer: Any) -> None:
         cancel(state, customer.slot)
     customer.worked += _stop_work(state, station, customer, customer.due)
     customer.halted, customer.left = now, customer.due - now
+    if USES.timetable:
+        enter_phase(state, customer, customer.node, STALLED_ON_SERVER)
 
 
 @helper
@@ -201,3 +231,5 @@ def _evict(state: State, station: Any, who: int) -> None:
         customer.left = customer.size
     prepend(state, node.line, who)
     count_waiting(state, station, node, 1)
+    if USES.timetable:
+        enter_phase(state, customer, customer.node, WAITING)

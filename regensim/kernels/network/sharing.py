@@ -15,8 +15,11 @@ from regensim.kernels.network.calendar import (
     cancel,
     schedule,
 )
+from regensim.kernels.network.pages import add_to_level, enter_phase, node_meter
 from regensim.kernels.network.records import (
     NONE,
+    WAITING,
+    WORKING,
     State,
 )
 from regensim.kernels.network.switches import USES
@@ -25,8 +28,7 @@ from regensim.kernels.network.switches import USES
 @helper
 def start_sharing(state: State, station: Any, who: int, size: float) -> None:
     customer = state.customers[who]
-    node = state.nodes[customer.node]
-    share = state.shares[node.station]
+    share = state.shares[state.nodes[customer.node].station]
     _catch_up(state, station, share)
     customer.due, customer.waited = share.given + size, -share.lag
     customer.ahead = customer.behind = NONE
@@ -35,20 +37,31 @@ def start_sharing(state: State, station: Any, who: int, size: float) -> None:
     if USES.controls and state.run[0].controlled:
         state.levels[station.work_feature] += size
     share.first = _merge(state, share.first, who)
-    _recount(state, station, node, 1)
+    if USES.timetable:
+        enter_phase(state, customer, customer.node, WORKING)
+    _recount(state, station, customer.node, 1)
 
 
 @helper
 def finish_sharing(state: State, station: Any, customer: Any) -> Any:
     """Returns its time in service. The rest of its stay, which sharing added, counts as waiting."""
-    node = state.nodes[customer.node]
-    share = state.shares[node.station]
+    share = state.shares[state.nodes[customer.node].station]
     _catch_up(state, station, share)
     share.given = customer.due
     customer.waited += share.lag
     share.first = _merge(state, customer.ahead, customer.behind)
-    _recount(state, station, node, -1)
+    _recount(state, station, customer.node, -1)
     return max(state.run[0].now - customer.joined - customer.waited, 0.0)
+
+
+@helper
+def resize_sharing(state: State, index: int, servers: Any) -> None:
+    station, share = state.stations[index], state.shares[index]
+    if share.sharers > 0:
+        _catch_up(state, station, share)
+        cancel(state, share.slot)
+        station.servers = servers
+        _recount(state, station, state.customers[share.first].node, 0)
 
 
 @helper
@@ -63,12 +76,17 @@ def _catch_up(state: State, station: Any, share: Any) -> None:
 
 
 @helper
-def _recount(state: State, station: Any, node: Any, change: int) -> None:
+def _recount(state: State, station: Any, node_index: int, change: int) -> None:
     """One more or one fewer shares the processor, which moves the first completion."""
-    run, share = state.run[0], state.shares[node.station]
+    run, node = state.run[0], state.nodes[node_index]
+    share = state.shares[node.station]
     share.sharers += change
     waiting = max(share.sharers - station.servers, 0)
     more_busy, station.waiting = change - (waiting - station.waiting), waiting
+    if USES.timetable:
+        # No one sharer is waiting, so these two meters are true only of the station's nodes together.
+        add_to_level(state, node_meter(state, node_index, WORKING), more_busy - change)
+        add_to_level(state, node_meter(state, node_index, WAITING), change - more_busy)
     run.serving += 0 if node.home else more_busy
     if USES.controls and run.controlled:
         state.levels[node.waiting_feature] += change

@@ -27,6 +27,8 @@ class Switches(NamedTuple):
     breakdowns: bool = False
     copies: bool = False
     pools: bool = False
+    timetable: bool = False
+    """Schedules, a horizon or bins."""
 
 
 USES = Switches()
@@ -40,6 +42,7 @@ _SWITCH_OF = {
     "lcfs": "order",
     "random": "order",
     "processor_sharing": "sharing",
+    "hand_over": "preemption",
 }
 
 

@@ -12,9 +12,12 @@ import numpy as np
 
 from regensim.kernels.network import records
 from regensim.kernels.network.records import NONE, UNLIMITED, Records
+from regensim.kernels.network.timetable import page_count, timetable
 from regensim.models.layout import Inflow, Place, Stop
 from regensim.models.network import Network, branches
+from regensim.models.schedule import Schedule, peak
 from regensim.models.station import Discipline, Dispatch, Preemption
+from regensim.models.window import Window
 from regensim.variates.distributions import Distribution, Exponential, Uniform
 
 Row = dict[str, Any]
@@ -46,10 +49,17 @@ def _numbered(names: Any) -> dict[Any, int]:
 
 
 class Wiring:
-    """The tables of one network, shared by all its runs and changed by none."""
+    """The tables of one network, shared by all its runs and changed by none.
 
-    def __init__(self, network: Network, deadlines: Sequence[Deadline] = ()) -> None:
-        self.network = network
+    Schedules with no `window` repeat without end. Where they vary a number, the tables have its peak.
+    """
+
+    def __init__(
+        self, network: Network, deadlines: Sequence[Deadline] = (), window: Window | None = None
+    ) -> None:
+        if window is None and network.schedules and network.period:
+            window = Window(network.period, repeats=True)
+        self.network, self.window, self.pages = network, window, page_count(window)
         self.station_names, self.class_names = sorted(network.stations), list(network.kinds)
         self.station_index, self.class_index = _numbered(self.station_names), _numbered(self.class_names)
         """By name. A station's index is that of its site."""
@@ -76,6 +86,19 @@ class Wiring:
         self.probabilities = np.array([branch["probability"] for branch in self._branches])
         self.home = NONE if network.population is None else self.station_index[network.population.at]
         self.has_setbacks = bool(network.behaviours & {"patience", "overflow", "breakdowns"})
+        copies = {name: self.copies(site) for name, site in self.station_index.items()}
+        self.timetable = timetable(network, window, copies, len(self.sources))
+        self.hands_over = int(
+            np.isin(self.timetable["kind"], (records.RELIEVE_SERVERS, records.RELIEVE_POOL)).any()
+        )
+        homes = np.array(
+            [self.node_index[name, each.at] for name, each in network.populations.items()], np.int64
+        )
+        self.homes = homes.repeat([int(each.size) for each in network.populations.values()])
+        self.site_meters = 1 + records.NODE_METERS * len(self.nodes)
+        self.pool_meters = self.site_meters + records.SITE_METERS * len(self.sites)
+        self.class_meters = self.pool_meters + len(self.pools)
+        self.meter_count = self.class_meters + len(self.class_names) if window else 0
 
     @property
     def anchor(self) -> int:
@@ -86,7 +109,7 @@ class Wiring:
         """
         network = self.network
         ages = any(each.role == "up" and not isinstance(each.law, Exponential) for each in network.laws())
-        if ages or network.populations or "saturated" in network.behaviours:
+        if ages or self.window or network.populations or "saturated" in network.behaviours:
             return NONE
         laws = [inflow.arrivals.interarrival for inflow in network.inflows]
         with_memory = [index for index, law in enumerate(laws) if not isinstance(law, Exponential)]
@@ -138,7 +161,9 @@ class Wiring:
         by_chance = model.discipline == "random"
         return {
             "site": site,
-            "servers": int(min(model.servers, UNLIMITED)),
+            "servers": int(min(peak(model.servers), UNLIMITED)),
+            "scheduled": isinstance(model.servers, Schedule),
+            "room": UNLIMITED if model.waiting_room is None else model.waiting_room,
             "capacity": int(min(model.capacity, UNLIMITED)),
             "blocks": model.when_full == "block",
             "levels": len(self._levels[name]),
@@ -161,7 +186,7 @@ class Wiring:
         }
         return [server] * int(model.servers)
 
-    def _copies(self, site: int) -> range:
+    def copies(self, site: int) -> range:
         return range(self._first_station[site], self._first_station[site + 1])
 
     def _nodes(self, place: Place, stop: Stop) -> list[Row]:
@@ -183,7 +208,7 @@ class Wiring:
             **self._fork(f"routing/{own}", stop.next),
         }
         lines, level = self.stations["first_line"], self._levels[name][kind.priority]
-        return [shared | {"station": copy, "line": lines[copy] + level} for copy in self._copies(site)]
+        return [shared | {"station": copy, "line": lines[copy] + level} for copy in self.copies(site)]
 
     def _streams(self) -> list[Row]:
         rows: list[Row] = []
@@ -218,10 +243,11 @@ class Wiring:
             here["first_use"], here["uses"] = len(links), len(model.uses)
             for pool in model.uses:
                 links.append(self.pool_index[pool])
-                users[pool] += self._copies(site)
+                users[pool] += self.copies(site)
         pools = []
         for name, stations in users.items():
-            pools.append({"size": self.network.pools[name], "first_user": len(links), "users": len(stations)})
+            size, users_here = self.network.pools[name], {"first_user": len(links), "users": len(stations)}
+            pools.append({"size": peak(size), "scheduled": isinstance(size, Schedule), **users_here})
             links += stations
         self.pools, self.pool_links = table(records.POOL, pools), np.array(links, np.uint32)
 

@@ -1,21 +1,27 @@
 """What the estimation procedure needs from a model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
 from regensim.basics.arrays import Floats
 from regensim.estimators.row_table import ARRIVALS
 from regensim.models.measures import PER_CUSTOMER, Measure
+from regensim.models.window import Window
 from regensim.variates.streams import Streams
 
 
 class Path(Protocol):
     """One run of a model, which is cut into rows as it goes."""
 
-    observations: int
+    @property
+    def observations(self) -> int: ...
+
+    @property
+    def spent(self) -> int:
+        """The observations really made. In a run by days, `observations` are a round number a day."""
 
     def advance(self, count: int, until_regeneration: bool = False) -> bool:
         """Make `count` more observations; or stop at a regeneration, at once if at one, and return True."""
@@ -41,7 +47,8 @@ class Simulator(ABC):
     """
 
     measures: Sequence[Measure]
-    readout: Floats
+    readout: Any
+    """A matrix, dense or sparse."""
     regeneration = ""
     """The point at which the model starts afresh, in words. Empty if it has none."""
     tiers: tuple[int, ...] = ()
@@ -52,12 +59,21 @@ class Simulator(ABC):
     """The index of the state at which a chain starts afresh."""
     spent = 0
     """Observations that setting up has used."""
+    window: Window | None = None
+    day = 1
+    """With a window, the observations that a period or a replication usually has."""
+    demand: Mapping[str, int] = {}
+    """The variates that a replication should have of each source, to stay in step with another model's."""
 
     @abstractmethod
     def open(self, streams: Streams) -> Path: ...
 
     def without_controls(self) -> "Simulator":
         """The same model, for a run whose controls would go unused, if leaving them out saves time."""
+        return self
+
+    def rationed(self, rations: Mapping[str, int]) -> "Simulator":
+        """The same model, with this many variates of each source set aside for every replication."""
         return self
 
     def sums_and_lengths(self, rows: Floats) -> tuple[Floats, Floats]:

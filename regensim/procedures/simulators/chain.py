@@ -28,11 +28,11 @@ class ChainSimulator(Simulator):
     def __init__(
         self, chain: Chain, measures: Sequence[Measure], controlled: bool, streams: Streams, budget: int
     ) -> None:
-        self._chain, self.measures, self._sampler = chain, measures, ChainSampler(chain)
+        self._chain, self.measures, self.sampler = chain, measures, ChainSampler(chain)
         self.spent = min(
             int(np.clip(_STEPS_PER_STATE * len(chain.states), _SHORTEST_WALK, _LONGEST_WALK)), budget
         )
-        walk = self._sampler.path(0, streams.uniforms("steps", self.spent))
+        walk = self.sampler.path(chain.start, streams.uniforms("steps", self.spent))
         visits = np.bincount(walk, minlength=len(chain.states))
         self.return_state = int(np.argmax(visits))
         self.regeneration = f"a return to state {chain.states[self.return_state]}"
@@ -40,19 +40,21 @@ class ChainSimulator(Simulator):
         rewards = np.zeros(len(visits)) if chain.reward is None else chain.reward
         self._support, ranks = np.unique(rewards, return_inverse=True)
         sampled = [ranks if m.statistic == "quantile" else rewards for m in measures if m.statistic != "mean"]
-        self._sampled = np.array(sampled, dtype=float)
+        self.sampled = np.array(sampled, dtype=float)
 
         earned = np.array([_per_state(measure, rewards, visits * chain.holding) for measure in measures])
         earned *= chain.holding
-        self._values = np.vstack([chain.holding, earned])
-        steps, returns, time, *tops = np.eye(2 + len(self._values))
+        self.values = np.vstack([chain.holding, earned])
+        steps, returns, time, *tops = np.eye(2 + len(self.values))
         self.readout = readout([steps, returns, steps], [(top, time) for top in (*tops, time)])
+        self.guesses = np.empty((len(visits), 0))
+        """The functions h, as (states, controls)."""
         if controlled:
             self._add_controls(earned[:_MOST_CONTROLLED_MEASURES], walk, visits)
 
     def open(self, streams: Streams) -> Path:
         return ChainPath(
-            self._sampler, streams, self.return_state, self._values, self._sampled, self._chain.holding
+            self.sampler, streams, self.return_state, self.values, self.sampled, self._chain.holding
         )
 
     def hides_regimes(self, rows_seen: Floats) -> bool:
@@ -68,8 +70,8 @@ class ChainSimulator(Simulator):
         # which a run sees too seldom to judge.
         learnable = len(visits) <= _MOST_LEARNED_STATES and not self._partly_seen
         potential = _learned_potential(excess, walk) if learnable else _series_potential(excess, matrix)
-        guesses = np.hstack([potential, excess])
-        self._values = np.vstack([self._values, (guesses - matrix @ guesses).T])
+        self.guesses = guesses = np.hstack([potential, excess])
+        self.values = np.vstack([self.values, (guesses - matrix @ guesses).T])
         self.tiers = (len(earned), 2 * len(earned))
 
 

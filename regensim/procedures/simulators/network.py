@@ -31,10 +31,9 @@ _SAMPLED = {
 class NetworkSimulator(Simulator):
     def __init__(self, network: Network, measures: Sequence[Measure], controlled: bool) -> None:
         self.measures = measures
-        means = [stop.service.mean for stop in network.stops.values()]
-        self.time_scale = min((mean for mean in means if mean > 0), default=0.0)
+        self.time_scale = shortest_service(network)
         levels = [measure for measure in measures if measure.quantity == "service_level"]
-        self._wiring = Wiring(network, [self._deadline(network, measure) for measure in levels])
+        self._wiring = Wiring(network, [deadline_of(self, network, measure) for measure in levels])
         self._plan = ControlPlan(self._wiring, controlled, [narrowing(network, each) for each in measures])
         self._also = self._plan.switches
         self.tiers = self._plan.tiers
@@ -48,11 +47,7 @@ class NetworkSimulator(Simulator):
         )
 
     def open(self, streams: Streams) -> NetworkPath:
-        watches = [
-            Watch(_SAMPLED[measure.quantity], *narrowing(self._wiring.network, measure))
-            for measure in self.measures
-            if measure.statistic != "mean"
-        ]
+        watches = [watch_of(self._wiring.network, each) for each in self.measures if each.statistic != "mean"]
         return NetworkPath(self._wiring, streams, self._plan, watches, self._also)
 
     def without_controls(self) -> Simulator:
@@ -89,7 +84,16 @@ class NetworkSimulator(Simulator):
     def controls(self, raw: Floats) -> Floats:
         return self._plan.combine(raw)
 
-    def _deadline(self, network: Network, measure: Measure) -> Deadline:
-        """A start that is late by rounding alone is in time."""
-        rounding = self.rounding(replace(measure, quantity="wait"))
-        return Deadline(measure.level + rounding, *narrowing(network, measure))
+
+def shortest_service(network: Network) -> float:
+    return min((mean for stop in network.stops.values() if (mean := stop.service.mean) > 0), default=0.0)
+
+
+def watch_of(network: Network, measure: Measure) -> Watch:
+    return Watch(_SAMPLED[measure.quantity], *narrowing(network, measure))
+
+
+def deadline_of(simulator: Simulator, network: Network, measure: Measure) -> Deadline:
+    """A start that is late by rounding alone is in time."""
+    rounding = simulator.rounding(replace(measure, quantity="wait"))
+    return Deadline(measure.level + rounding, *narrowing(network, measure))

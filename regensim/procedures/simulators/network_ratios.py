@@ -4,6 +4,7 @@ Mean numbers come by Little's law: the time that customers spent somewhere, over
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,10 @@ class Ratios:
 
     def __init__(self, wiring: Wiring, service_levels: Sequence[Measure]) -> None:
         self._wiring, self._service_levels = wiring, [measure.name for measure in service_levels]
-        self._time = self._sum("run", "time")
+
+    @cached_property
+    def _time(self) -> Floats:
+        return self._sum("run", "time")
 
     def counts(self) -> list[Floats]:
         return [self._sum("run", name) for name in ("observations", "cycles", "arrivals")]
@@ -58,10 +62,13 @@ class Ratios:
                 column[where] = 1
         return weights
 
-    def _pool_utilization(self, name: str) -> Ratio:
+    def _users(self, pool: str) -> Bools:
         wiring = self._wiring
-        users = np.array([name in wiring.network.stations[each].uses for each in wiring.station_names])
-        nodes = users[wiring.node_sites]
+        users = np.array([pool in wiring.network.stations[each].uses for each in wiring.station_names])
+        return users[wiring.node_sites]
+
+    def _pool_utilization(self, name: str) -> Ratio:
+        wiring, nodes = self._wiring, self._users(name)
         held = self._sum("nodes", "service", nodes) + self._sum("node_setbacks", "stalled", nodes)
         return held, self._time * wiring.network.pools[name]
 
