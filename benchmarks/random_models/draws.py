@@ -1,7 +1,7 @@
 """What the families share: a problem, and draws that reach far but seldom land where a run is dear."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +24,9 @@ class Problem(NamedTuple):
     model: Model
     measure: str
     truth: float
+    window: Mapping[str, Any] = {}
+    """Its `horizon`, `warmup` and `by`, if it has any. With bins, it is about this `row` of the estimates."""
+    row: int = 0
 
 
 def solved(model: Model, measure: str) -> Problem:

@@ -67,7 +67,9 @@ def pose(family: str, seed: int, number: int) -> tuple[Problem, Request, int]:
     else:
         precision = Precision(round(log_uniform(rng, 0.1, 0.01, 1.5), 3), relative=True)
         length = {"precision": precision, "max_observations": MOST_OBSERVATIONS}
-    request = Request(measures=[problem.measure], confidence=CONFIDENCE, consult_theory=False, **length)
+    request = Request(
+        measures=[problem.measure], confidence=CONFIDENCE, consult_theory=False, **length, **problem.window
+    )
     return problem, request, int(rng.integers(2**62))
 
 
@@ -75,7 +77,7 @@ def run(family: str, seed: int, number: int) -> Record:
     problem, request, run_seed = pose(family, seed, number)
     began = time.process_time()
     try:
-        (found,) = estimate_model(problem.model, request, seed=run_seed).estimates
+        found = estimate_model(problem.model, request, seed=run_seed).estimates[problem.row]
     except (UnstableModelError, NoAnswerError) as refusal:
         found = Estimate(measure=problem.measure, confidence=CONFIDENCE, warning=str(refusal))
     asked = (problem.measure, request.target.amount if request.target else 0.0, float(problem.truth))
