@@ -59,7 +59,7 @@ def unbounded_queues(network: Network) -> set[str]:
         for place, stop in network.reached.items()
         if place[0] not in network.populations
         if (station := network.stations[stop.station]).waiting_room is None
-        if (station.servers < math.inf or station.uses) and not _sheds(network, place)
+        if (station.all_servers < math.inf or station.uses) and not _sheds(network, place)
     }
 
 
