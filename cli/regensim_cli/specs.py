@@ -15,9 +15,9 @@ def list_specs(name: str | None) -> None:
     from regensim_cli.console import out
     from regensim_cli.tables import show_sheet
     from regensim_experiments.sheets.listings import specs_sheet
-    from regensim_experiments.specs.bundled import bundled_specs
+    from regensim_experiments.specs.bundled import bundled_data, bundled_specs
 
-    specs = bundled_specs()
+    specs = bundled_specs() | bundled_data()
     if name is not None:
         if name not in specs:
             raise InputError(f"there is no bundled spec {name}; {suggest(name, specs)}")

@@ -9,11 +9,21 @@ _PACKAGE = Path(__file__).parents[1]
 _SUFFIXES = (".yaml", ".yml")
 
 
+def _configs() -> Path:
+    """A wheel carries them inside the package; an editable install leaves them at the top of the checkout."""
+    return _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parents[1] / "configs"
+
+
 def bundled_specs() -> dict[str, Path]:
     """Each bundled spec by name, the papers before the examples."""
-    # A wheel carries configs/ inside the package; an editable install leaves it at the top of the checkout.
-    root = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parents[1] / "configs"
-    return {path.stem: path for pattern in ("*.yaml", "*/*.yaml") for path in sorted(root.glob(pattern))}
+    return {
+        path.stem: path for pattern in ("*.yaml", "*/*.yaml") for path in sorted(_configs().glob(pattern))
+    }
+
+
+def bundled_data() -> dict[str, Path]:
+    """The files that the examples read, by name."""
+    return {path.name: path for path in _configs().glob("*/*.csv")}
 
 
 def summary(path: Path) -> str:
