@@ -19,13 +19,24 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from speed.answers import WrongAnswerError
 from speed.hardware import hardware
 from speed.large_models import event_cost, sparse_chain
+from speed.one_day import one_day
 from speed.precision import controls, interval
 from speed.processes import memory, start_up, workers
 from speed.throughput import PEERS, throughput
 from speed.timing import FULL, QUICK
 from workloads import WORKLOADS
 
-PARTS = ("throughput", "interval", "controls", "workers", "start-up", "memory", "sizes", "sparse-chain")
+PARTS = (
+    "throughput",
+    "interval",
+    "controls",
+    "one-day",
+    "workers",
+    "start-up",
+    "memory",
+    "sizes",
+    "sparse-chain",
+)
 
 
 @click.command(help=__doc__)
@@ -53,6 +64,7 @@ def main(parts: Sequence[str], keys: Sequence[str], peers: Sequence[str], quick:
         "throughput": lambda: throughput(scale, keys, peers),
         "interval": lambda: interval(scale, keys),
         "controls": lambda: controls(scale, keys),
+        "one-day": lambda: one_day(scale),
         "workers": lambda: workers(scale),
         "start-up": lambda: start_up(scale),
         "memory": lambda: memory(scale),

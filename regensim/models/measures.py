@@ -45,6 +45,7 @@ class Measure:
     level: float = math.nan
     pool: str | None = None
     unit: str = ""
+    is_asked: bool = True
     span: Span | None = None
     """Its bin of time, if it has one."""
 

@@ -32,6 +32,7 @@ class Finding:
     caution: str
     need: Need
     span: Span | None
+    unit: str
     coupling_gain: float = math.nan
     bounds: tuple[float, float] = (-math.inf, math.inf)
 
@@ -56,6 +57,7 @@ class Finding:
             trusted=status.trusted and not objection,
             notes=notes,
             span=self.span,
+            unit=self.unit,
         )
 
 
@@ -83,9 +85,11 @@ def gather_findings(
                 caution,
                 need,
                 measure.span,
+                measure.unit,
                 bounds=measure.bounds,
             )
             for measure, reading, exact, caution, need in parts
+            if measure.is_asked
         ]
     baseline, *others = variants
     differences = [
@@ -107,6 +111,7 @@ def _difference(name: str, own: Finding, base: Finding, confidence: float, cauti
         own.caution or base.caution,
         max(own.need, base.need),
         own.span,
+        own.unit,
         coupling_gain(own.reading, base.reading, gap),
     )
 
@@ -146,7 +151,7 @@ def length_notes(findings: Sequence[Finding], request: Request, spent: int, reas
 
 
 def horizon_notes(names: Sequence[str], tables: Sequence[RowTable], request: Request) -> list[str]:
-    """How many replications there were, and whom `unfinished: drop` left out of them."""
+    """How many replications there were, and then whom `unfinished: drop` left out of them."""
     if not request.horizon:
         return []
     days, since = int(tables[0]["counts"][CYCLES].sum()), f"{request.warmup:g}"
@@ -172,5 +177,5 @@ def verdicts(variants: Mapping[str, Variant], readings: Readings, confidence: fl
             cautious=_cautious(variants),
         )
         for index, measure in enumerate(measures)
-        if not measure.span
+        if measure.is_asked and not measure.span
     )

@@ -36,6 +36,8 @@ class Request:
     warmup: float = 0.0
     unfinished: Unfinished = "follow"
     by: float | None = None
+    unasked: Sequence[str] = ()
+    """Measures to count beside those asked for. They have no say in how long the run is."""
     consult_theory: bool = True
     """Whether to judge estimates by their exact values. Benchmarks turn it off, as most models have none."""
 

@@ -13,6 +13,7 @@ from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
 from regensim.procedures.bins import assess_all
 from regensim.procedures.findings import gain_notes, gather_findings, horizon_notes, length_notes, verdicts
+from regensim.procedures.losses import counting_losses, losses_seen
 from regensim.procedures.method import choose_method, with_warm_up
 from regensim.procedures.request import Outcome, Request
 from regensim.procedures.rounds import Rounds
@@ -30,6 +31,7 @@ def estimate_model(
 
     `key` prefixes the keys of the jobs, and changes no number.
     """
+    request = counting_losses(request, [model])
     return _run({"": prepare(model, request, seed, "none")}, request, seed, "none", mapper, key)
 
 
@@ -50,7 +52,7 @@ def compare_models(
         raise InputError("a comparison needs two or more variants")
     baseline = next(iter(variants))
     names = [measure.name for measure in parse_measures(request.measures, variants[baseline])]
-    request = replace(request, measures=names)
+    request = counting_losses(replace(request, measures=names), list(variants.values()))
     prepared, errors = {}, {}
     for name, model in variants.items():
         try:
@@ -69,10 +71,10 @@ def compare_models(
         for name, error in errors.items()
         for measure in names
     )
-    notes = outcome.notes
     if baseline in errors and len(prepared) > 1:
-        notes += (f"The baseline {baseline} has no answer, so differences are from {next(iter(prepared))}.",)
-    return replace(outcome, estimates=(*outcome.estimates, *failed), notes=notes)
+        moved = f"The baseline {baseline} has no answer, so differences are from {next(iter(prepared))}."
+        outcome = replace(outcome, notes=(*outcome.notes, moved), remarks=(*outcome.remarks, moved))
+    return replace(outcome, estimates=(*outcome.estimates, *failed))
 
 
 def _run(
@@ -97,12 +99,13 @@ def _run(
         slowest = combine(*statuses)
         wanted = observations_to_add(rounds.length, slowest.growth if request.target else math.inf)
         reason = slowest.reason if wanted else reason
-    notes = (
-        *(horizon_notes(list(variants), rounds.tables, request) or [rounds.choice.reason]),
+    how, *dropped = horizon_notes(list(variants), rounds.tables, request) or [rounds.choice.reason]
+    remarks = (
+        *dropped,
         *length_notes(findings, request, max(rounds.spent), reason),
-        *gain_notes(variants, findings, request),
         *dict.fromkeys(variant.note for variant in variants.values() if variant.note),
     )
+    notes = (how, *gain_notes(variants, findings, request), *remarks)
     estimates = tuple(
         finding.estimate(status, rounds.choice.method, request.confidence, notes)
         for finding, status in zip(findings, statuses, strict=True)
@@ -110,7 +113,16 @@ def _run(
     points = tuple(
         point for each in findings if not each.span for point in trace(each.name, each.reading, each.spent)
     )
-    return Outcome(estimates, notes, verdicts(variants, readings, request.confidence), points)
+    unasked = tuple(
+        loss
+        for name, each in variants.items()
+        for loss in losses_seen(
+            name, each.model, zip(each.simulator.measures, readings[name], strict=True), request
+        )
+    )
+    return Outcome(
+        estimates, notes, verdicts(variants, readings, request.confidence), points, remarks, unasked
+    )
 
 
 def _first_reason(variants: Mapping[str, Variant], rounds: Rounds) -> str:

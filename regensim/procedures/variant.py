@@ -1,6 +1,7 @@
 """A model made ready to run: checked, piloted, and with what theory says of it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from regensim.diagnosis.verdicts import FEWEST_CYCLES, Need
@@ -8,10 +9,11 @@ from regensim.exact.traffic import traffic_of
 from regensim.exact.values import exact_values
 from regensim.models.chain import Chain
 from regensim.models.kinds import Model
-from regensim.models.measures import parse_measures
+from regensim.models.measures import Measure, parse_measures
 from regensim.procedures.admission import check_model
 from regensim.procedures.foresight import Foresight, foresee_chain, foresee_days, foresee_network
 from regensim.procedures.hazards import cautions, deadlock_note
+from regensim.procedures.losses import unasked_measures
 from regensim.procedures.pilot import Pilot, run_pilot, run_short_pilot
 from regensim.procedures.request import Request
 from regensim.procedures.simulators.base import Simulator
@@ -32,11 +34,12 @@ class Variant:
     cautions: list[str]
     needs: list[Need]
     note: str
+    model: Model
 
 
 def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Variant:
     check_model(model, request)
-    measures = parse_measures(request.measures, model)
+    measures = (*parse_measures(request.measures, model), *unasked_measures(request, model))
     simulator = simulator_for(model, measures, request, Streams(seed, "learning", coupling=coupling))
     cycles_needed = FEWEST_CYCLES if request.method == "regenerative" else 0
     budget = request.budget // (_PILOT_SHARE_OF_CAP if request.target else _PILOT_SHARE_OF_FIXED_LENGTH)
@@ -57,18 +60,21 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
         note = deadlock_note(model, traffic) if endless else ""
     if window:
         foresight = foresee_days(foresight, window, simulator.day)
-    floors, plain = _affordable(foresight, request), simulator.without_controls()
+    needs = [need if each.is_asked else Need() for each, need in zip(measures, foresight.needs, strict=True)]
+    foresight = foresight._replace(needs=needs)
+    floors, plain = _affordable(foresight, measures, request), simulator.without_controls()
     if request.horizon:
         pilot = run_short_pilot(plain, streams, budget, foresight)
     else:
         pilot = run_pilot(plain, streams, budget, floors, cycles_needed=cycles_needed)
     has_theory = request.consult_theory and not request.horizon and not request.by
     exact = exact_values(model, measures) if has_theory else [math.nan] * len(measures)
-    return Variant(simulator, pilot, exact, hazards, foresight.needs, note)
+    return Variant(simulator, pilot, exact, hazards, needs, note, model)
 
 
-def _affordable(foresight: Foresight, request: Request) -> Foresight:
+def _affordable(foresight: Foresight, measures: Sequence[Measure], request: Request) -> Foresight:
     """Where even the cap is far too short, the answer is a warning, and need not take all of the cap."""
-    if request.target and all(need.is_hopeless(request.budget) for need in foresight.needs):
+    asked = (need for each, need in zip(measures, foresight.needs, strict=True) if each.is_asked)
+    if request.target and all(need.is_hopeless(request.budget) for need in asked):
         return Foresight(0, 0, [Need() for _ in foresight.needs])
     return foresight

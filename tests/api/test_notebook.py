@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from regensim import InputError, Queue, estimate_model, solve_model
+from regensim import Queue, estimate_model, solve_model
 from regensim_experiments import run_spec
 from support.papers import queue_spec
 from support.reports import Page
@@ -61,5 +61,4 @@ def test_a_paper_shows_its_tables_and_has_no_measures():
     assert len(Page(found._repr_html_()).rows) > 5
     with pytest.raises(KeyError, match="a paper has cells"):
         found["wait"]
-    with pytest.raises(InputError, match="no estimate to plot"):
-        found.plot()
+    assert found.plot().axes[0].has_data()

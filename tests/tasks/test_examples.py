@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from regensim_experiments import run_spec
@@ -27,3 +29,10 @@ def test_the_stroke_wards_have_their_poisson_occupancy_and_chances_of_delay(tmp_
         acute, ten, up_to_ten, rehab, twelve, up_to_twelve = (row[column] for row in rows)
         found = [acute, ten / up_to_ten, rehab, twelve / up_to_twelve]
         assert found == pytest.approx([8.1455, 0.1283, 9.7182, 0.1091], rel=tolerance)
+
+
+def test_the_treatment_centre_matches_a_plain_simulation_of_20000_days():
+    found = run_spec("treatment_centre", jobs=1)
+    plain = {"triage.wait": (31.86, 0.13), "cubicle.wait": (239.7, 0.4), "sojourn": (353.8, 0.4)}
+    for measure, (value, error) in plain.items():
+        assert abs(found[measure].estimate - value) < 4 * math.hypot(error, found[measure].std_error)
