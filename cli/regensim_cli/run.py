@@ -114,7 +114,7 @@ def _run_search(document: "Document", options: "RunOptions", as_json: bool) -> b
     if as_json:
         print_json(result.winner.table.records())
     else:
-        show_evidence(search, result)
+        show_evidence(result)
     show_warnings(result.selection.outcome.estimates)
     return result.selection.trusted
 

@@ -1,18 +1,17 @@
-"""What is said about a search among designs."""
+"""What is said about a search among designs, or a day's staffing."""
 
 from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from regensim.display.readings import Reading
 from regensim_cli.console import text
 from regensim_cli.estimates import show_estimates
 from regensim_cli.tables import show_sheet
 from regensim_experiments.sheets.candidates import candidates_sheet
+from regensim_experiments.sheets.schedule import schedule_sheet
 
 if TYPE_CHECKING:
     from regensim_experiments.tasks.optimize import SearchResult
-    from regensim_experiments.tasks.optimize_plan import Search
 
 
 def show_answer(result: "SearchResult", console: Console) -> None:
@@ -20,11 +19,17 @@ def show_answer(result: "SearchResult", console: Console) -> None:
         console.print(text(sentence), soft_wrap=True)
 
 
-def show_evidence(search: "Search", result: "SearchResult") -> None:
-    formulas = [each.formula.text for each in search.goal.measured]
-    sheet = candidates_sheet(result.selection.rows, list(search.candidates[0].values), formulas)
-    if sheet.rows:
+def show_evidence(result: "SearchResult") -> None:
+    search, rows, readings = result.search, result.selection.rows, result.readings
+    formulas = list(dict.fromkeys(each.formula.text for each in search.goal.measured))
+    note = "These are the winner's measures, from random numbers that played no part in the choice."
+    if search.roster:
+        note = "These are over the whole day; estimates.csv has each bin too."
+        readings = [each for each in readings if not each.estimate.span]
+        sheet = schedule_sheet(rows, formulas, search.time_unit) if rows else None
+    else:
+        sheet = candidates_sheet(rows, search.paths, formulas)
+    if sheet and sheet.rows:
         show_sheet(sheet)
-    if estimates := result.selection.outcome.estimates:
-        note = "These are the winner's measures, from random numbers that played no part in the choice."
-        show_estimates([Reading(each, each.measure) for each in estimates], [note])
+    if readings:
+        show_estimates(readings, [note])

@@ -15,7 +15,9 @@ from regensim.models.time_units import in_unit
 from regensim.procedures.request import Method, Request, Unfinished
 from regensim.procedures.selection.decision import check_designs, choose_design, require_few_designs
 from regensim.procedures.selection.goal import DEFAULT_TOLERANCE, parse_goal
+from regensim.procedures.selection.roster import plan_roster
 from regensim.procedures.selection.search import MOST_DESIGNS, Candidate
+from regensim.procedures.selection.staffing_answer import choose_schedule
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,8 +27,9 @@ if TYPE_CHECKING:
 class Decision:
     """The design that was chosen, as its varied `values` and its `model`, which is None if there is none.
 
-    `summary` says it in words, and `rows` are those of candidates.csv. `estimates` are the winner's, from
-    fresh random numbers. `trusted` is False if nothing won, the budget ran out, or an estimate is in doubt.
+    `summary` says it in words, and `rows` has one for each design, or each slot of a schedule. `estimates`
+    are the winner's, from fresh random numbers. `trusted` is False if nothing won, the budget ran out, or an
+    estimate is in doubt.
     """
 
     summary: str
@@ -44,12 +47,16 @@ class Decision:
     def __repr__(self) -> str:
         return self.summary
 
+    def _repr_html_(self) -> str:
+        return self.estimates._shown._replace(opening=[self.summary]).html()
+
 
 def optimize_model(
     model: Model | Callable[..., Model],
     measures: str | Sequence[str] = (),
     *,
     vary: Mapping[str, Iterable[Any]] | None = None,
+    staff: Mapping[str, Any] | None = None,
     minimize: str | None = None,
     maximize: str | None = None,
     subject_to: str | Sequence[str] = (),
@@ -70,8 +77,9 @@ def optimize_model(
     """Find the best design that meets the constraints, to within `tolerance`, with probability `confidence`.
 
     The keys of `vary` are a model's fields, like "servers" or "stations.desk.servers", or the keywords of a
-    function that builds a model. The formulas use them as names. The other arguments are the keys of a
-    spec's `optimize` and `estimate` blocks, and give the same numbers.
+    function that builds a model. The formulas use them as names. `staff={"every": "30 min"}` finds instead
+    the fewest servers in each slot of a day. The arguments are the keys of a spec's `optimize` and `estimate`
+    blocks, and give the same numbers.
 
     Raises:
         InputError: A design, a formula or an argument is wrong.
@@ -90,7 +98,9 @@ def optimize_model(
         by=cast(float, by),
     )
     whole("seed", seed, 0, 2.0**64)
-    candidates = _candidates(model, vary)
+    if vary and staff:
+        raise InputError("give vary or staff, not both")
+    candidates = [Candidate({}, checked(cast(Model, model)))] if staff else _candidates(model, vary)
     built = next((each.model for each in candidates if each.model is not None), None)
     if built is None:
         raise UnstableModelError(candidates[0].reason)
@@ -103,12 +113,22 @@ def optimize_model(
         subject_to=as_names(subject_to),
         tolerance=tolerance,
     )
-    check_designs(candidates, goal, request)
-    found = choose_design(candidates, goal, request, seed=seed, mapper=thread_mapper(jobs))
+    if staff:
+        roster = plan_roster(built, goal, request, **_staff_keys(staff))
+        found = choose_schedule(roster, goal, request, seed=seed, mapper=thread_mapper(jobs))
+    else:
+        check_designs(candidates, goal, request)
+        found = choose_design(candidates, goal, request, seed=seed, mapper=thread_mapper(jobs))
     estimates = presented(found.outcome, {"": found.model} if found.model else {})
     return Decision(
         " ".join(found.sentences), found.values, found.model, estimates, found.rows, found.trusted
     )
+
+
+def _staff_keys(staff: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(staff, Mapping) or "every" not in staff or staff.keys() - {"every", "station"}:
+        raise InputError('staff has every, and for a network station, like {"every": 30, "station": "desk"}')
+    return {"station": None, **staff}
 
 
 def _candidates(

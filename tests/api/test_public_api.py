@@ -24,8 +24,8 @@ CALLS = {
     "estimate_model": "(model, measures=(), *, seed=1, confidence=0.95, precision=None, observations=None, "
     "max_observations=1000000000, method='auto', controls='auto', jobs=1, horizon=None, warmup=0, "
     "unfinished='follow', by=None)",
-    "optimize_model": "(model, measures=(), *, vary=None, minimize=None, maximize=None, subject_to=(), "
-    "tolerance='1%', seed=1, confidence=0.95, precision=None, observations=None, "
+    "optimize_model": "(model, measures=(), *, vary=None, staff=None, minimize=None, maximize=None, "
+    "subject_to=(), tolerance='1%', seed=1, confidence=0.95, precision=None, observations=None, "
     "max_observations=1000000000, method='auto', controls='auto', jobs=1, horizon=None, warmup=0, "
     "unfinished='follow', by=None)",
     "Schedule": "(values, starts=None)",

@@ -121,3 +121,44 @@ def test_a_range_has_the_values_that_one_would_type(tmp_path):
     )
     candidates = plan_search(open_spec(write(tmp_path, spec))).candidates
     assert [each.model.service.mean for each in candidates[::8]] == [0.1, 0.2, 0.3]
+
+
+DAY = """\
+model:
+  kind: queue
+  time_unit: min
+  period: 1 h
+  arrival_rate: [30/h, 120/h, 0]
+  service: {dist: exponential, mean: 2 min}
+  patience: {dist: exponential, mean: 4 min}
+optimize:
+  staff: {every: 20 min}
+  subject_to: [service_level(20 s) >= 80%]
+  tolerance: 10%
+"""
+
+
+def test_a_schedule_is_written_that_a_spec_can_name(run, tmp_path):
+    result = run("--jobs", "2", spec=DAY)
+    assert result.exit_code == 0
+    # By the forward equations these give 0.807 and 0.874, and neither could lose a server.
+    assert result.stdout.startswith("2 to 6 servers in 3 slots, 2.66667 server-hours in all: ")
+    table = read_table(tmp_path / "out/schedule.csv", ["from", "to", "servers"])
+    assert (table.columns, table.rows) == (["from", "to", "servers"], [[0, 20, 2], [20, 40, 6], [40, 60, 0]])
+    alone = run_spec(write(tmp_path, DAY), jobs=1)
+    assert alone.summary == result.stdout.splitlines()[0]
+
+    keys = {"measures": ["service_level(20 s)"], "by": "20 min", "observations": 1e5}
+    overrides = {"optimize": None, "model.servers": {"file": "out/schedule.csv"}, "estimate": keys}
+    again = run_spec(write(tmp_path, DAY), overrides=overrides)
+    assert again.rows[2]["estimate"] == pytest.approx(alone.rows[2]["estimate"], abs=0.02)
+
+    schedule, level = drawn(blocks(tmp_path / "out")["staffing"])
+    assert [patch.get_label() for patch in schedule.patches] == ["servers", "offered load"]
+    assert curves(level)["bound"][0, 1] == 0.8
+
+
+def test_no_schedule_exits_with_3_and_can_be_reported(run, tmp_path):
+    assert run("--set", "optimize.subject_to=sojourn <= 1 min", spec=DAY).exit_code == 3
+    assert command("report", tmp_path / "out", "--out", tmp_path / "page.html").exit_code == 0
+    assert "No schedule meets" in Page((tmp_path / "page.html").read_text()).text

@@ -95,7 +95,7 @@ def run_spec(
     if isinstance(plan, Search):
         found = run_search(plan, options)
         summary = " ".join(found.selection.sentences)
-        shown = Presentation([each._replace(point=()) for each in found.winner.readings], opening=[summary])
+        shown = Presentation(found.readings, opening=[summary])
         rows = found.winner.table.records()
         return Results(rows, found.selection.trusted, summary, found.table.records(), shown)
     result = run_plan(plan, options)

@@ -13,6 +13,7 @@ from regensim_experiments.report.data_section import data_section
 from regensim_experiments.report.model_section import model_section
 from regensim_experiments.report.paper_section import paper_section
 from regensim_experiments.report.search_section import search_section
+from regensim_experiments.report.staffing_section import staffing_section
 from regensim_experiments.store.folder import safe_name
 from regensim_experiments.store.manifest import MANIFEST, Manifest, read_manifest
 
@@ -70,6 +71,7 @@ def _read(slug: str, folder: Path, ours_alone: bool) -> Result:
         "estimate": model_section,
         "compare": model_section,
         "optimize": search_section,
+        "staff": staffing_section,
         "analyze": data_section,
     }
     manifest = read_manifest(folder)

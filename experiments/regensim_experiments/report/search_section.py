@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,14 +13,16 @@ from regensim.display.charts import Chart, Panel, grouped
 from regensim.display.estimate_sheets import estimate_sheets
 from regensim.display.headings import equations, sweep_headings
 from regensim.display.plotting import FEW_CURVES, GREY, INK, Plot
-from regensim.display.readings import Reading
+from regensim.display.readings import Reading, readings_of
 from regensim.display.sentences import warning_lines
 from regensim.display.sheet import Sheet
 from regensim.procedures.selection.decision import bound_columns
 from regensim_experiments.report.content import Section
+from regensim_experiments.report.diagram import diagram
 from regensim_experiments.report.records import Record, column, read_estimates, read_records
 from regensim_experiments.sheets.candidates import candidates_sheet
 from regensim_experiments.store.manifest import Manifest
+from regensim_experiments.tasks.portrait import Portrait
 
 _CAPTION = (
     "The designs that were simulated. Bars are the bounds that the search relied on, which all hold at once; "
@@ -32,17 +35,48 @@ class Limit(BaseModel):
     bound: float
 
 
-class Details(BaseModel):
-    varied: list[str]
+class Answer(BaseModel):
+    """What the manifest of any `optimize` block holds."""
+
     limits: list[Limit]
     sentences: list[str]
     guaranteed: bool
     notes: list[str]
+    time_unit: str | None
+    units: dict[str, str]
+    model: Portrait
+
+    @property
+    def formulas(self) -> list[str]:
+        return list(dict.fromkeys(limit.formula for limit in self.limits))
+
+    def readings(self, folder: Path) -> list[Reading]:
+        estimates = [
+            replace(each, unit=self.units.get(each.measure, "")) for _, each in read_estimates(folder)
+        ]
+        return list(readings_of(estimates, time_unit=self.time_unit))
+
+    def section(
+        self, manifest: Manifest, kind: str, blocks: list[Sheet | Chart], readings: list[Reading]
+    ) -> Section:
+        return Section(
+            title=str(manifest.spec.get("title") or manifest.name),
+            kind=kind,
+            introduction=str(manifest.spec.get("description") or ""),
+            blocks=[*blocks, *diagram(self.model)],
+            findings=self.sentences,
+            warnings=warning_lines(readings),
+            notes=self.notes,
+        )
+
+
+class Details(Answer):
+    varied: list[str]
 
 
 def search_section(folder: Path, manifest: Manifest) -> Section:
     details = Details.model_validate(manifest.details)
-    formulas = list(dict.fromkeys(limit.formula for limit in details.limits))
+    formulas = details.formulas
     numbers = [
         "objective",
         "lower",
@@ -52,18 +86,11 @@ def search_section(folder: Path, manifest: Manifest) -> Section:
     ]
     records = read_records(folder / "candidates.csv", numbers=numbers, texts=[*details.varied, "status"])
     won = any(record["status"] == "best" for record in records)
-    readings = [Reading(each, each.measure) for _, each in (read_estimates(folder) if won else ())]
+    readings = details.readings(folder) if won else []
     blocks: list[Sheet | Chart] = [*estimate_sheets(readings)]
     if simulated := [record for record in records if record["observations"]]:
         blocks = [_chart(simulated, details), *blocks, candidates_sheet(records, details.varied, formulas)]
-    return Section(
-        title=manifest.name,
-        kind="Choice of design",
-        blocks=blocks,
-        findings=details.sentences,
-        warnings=warning_lines(readings),
-        notes=details.notes,
-    )
+    return details.section(manifest, "Choice of design", blocks, readings)
 
 
 def _chart(records: Sequence[Record], details: Details) -> Chart:

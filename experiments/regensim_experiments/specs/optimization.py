@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, mod
 
 from regensim.errors import InputError
 from regensim.procedures.selection.goal import DEFAULT_TOLERANCE
-from regensim_experiments.specs.fields import HalfWidth, Name, Number, OneOrMany
+from regensim_experiments.specs.fields import HalfWidth, Name, Number, OneOrMany, Time
 from regensim_experiments.specs.overrides import split_path
 from regensim_experiments.specs.sections import Section, by_shape
 from regensim_experiments.specs.tree import excerpt, fold
@@ -69,10 +69,18 @@ Vary = Annotated[
 FormulaText = Annotated[str, BeforeValidator(_formula), WithJsonSchema({"type": "string"})]
 
 
+class StaffSpec(Section):
+    """Find the fewest servers in each slot of the period, or of the horizon."""
+
+    every: Time = Field(description="The length of a slot, like 30 min.")
+    station: Name | None = Field(None, description="A queue needs none.")
+
+
 class OptimizeSpec(Section):
-    """Choose among designs."""
+    """Choose among designs, or staff a day."""
 
     vary: Vary | None = Field(None, description="Paths of the model, each with a list or a range of values.")
+    staff: StaffSpec | None = None
     minimize: FormulaText | None = Field(None, description="Like 25 * model.servers + 3000 * abandonment.")
     maximize: FormulaText | None = None
     subject_to: OneOrMany[FormulaText] = Field([], description="Like service_level(20) >= 80%.")
@@ -80,8 +88,13 @@ class OptimizeSpec(Section):
 
     @model_validator(mode="after")
     def _has_a_question(self) -> Self:
-        if not self.vary:
-            raise InputError("say what to vary, like vary: {model.servers: {from: 10, to: 40}}")
+        if self.vary and self.staff:
+            raise InputError("give vary or staff, not both", ("staff",))
+        if not (self.vary or self.staff):
+            raise InputError(
+                "say what to vary, like vary: {model.servers: {from: 10, to: 40}}, or what to staff, like "
+                "staff: {every: 30 min}"
+            )
         return self
 
 

@@ -23,7 +23,7 @@ def package_versions() -> dict[str, str]:
 
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
-    """`kind` is estimate, compare, optimize, paper or analyze. `spec` has its overrides and defaults.
+    """`kind` is estimate, compare, optimize, staff, paper or analyze. `spec` has overrides and defaults.
 
     `inputs` holds the SHA-256 of each data file read. `details` holds whatever else a kind of run records,
     as JSON values. `files` is filled in when the results are written.

@@ -18,6 +18,8 @@ def foreseen_files(manifest: Manifest) -> list[str]:
         return ["cells.csv", "tables.json", *tables, *(f"figure_{name}.csv" for name in _FIGURES)]
     if manifest.kind == "optimize":
         return ["estimates.csv", "convergence.csv", "candidates.csv"]
+    if manifest.kind == "staff":
+        return ["estimates.csv", "convergence.csv", "schedule.csv"]
     return ["estimates.csv", "series.csv" if manifest.kind == "analyze" else "convergence.csv"]
 
 

@@ -7,6 +7,7 @@ from regensim.errors import InputError, UnstableModelError
 from regensim.models.measures import parse_measures
 from regensim.procedures.selection.decision import check_designs, require_few_designs
 from regensim.procedures.selection.goal import Goal, parse_goal
+from regensim.procedures.selection.roster import Roster, plan_roster
 from regensim.procedures.selection.search import Candidate
 from regensim_experiments.specs.document import Document
 from regensim_experiments.specs.estimation import EstimationSpec
@@ -18,12 +19,21 @@ from regensim_experiments.specs.tree import find_key
 
 @dataclass(frozen=True)
 class Search:
-    """`spec` is that of the first design that could be built."""
+    """`spec` is that of the first design that could be built. Staffing has one design, and a `roster`."""
 
     document: Document
     spec: EstimationSpec
     goal: Goal
     candidates: list[Candidate]
+    roster: Roster | None = None
+
+    @property
+    def paths(self) -> list[str]:
+        return list(self.candidates[0].values)
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.spec.model.build().time_unit
 
 
 def plan_search(document: Document) -> Search:
@@ -40,7 +50,7 @@ def plan_search(document: Document) -> Search:
         except UnstableModelError as refusal:
             candidates.append(Candidate(values, None, str(refusal.__cause__ or refusal)))
         except InputError as error:
-            raise InputError(f"{error} (where {_equations(values)})") from None
+            raise InputError(f"{error} (where {_equations(values)})" if values else str(error)) from None
         else:
             candidates.append(Candidate(values, spec.model.build()))
             first = first or spec
@@ -50,7 +60,10 @@ def plan_search(document: Document) -> Search:
     with document.locating("estimate"):
         parse_measures(request.measures, model)
     with document.locating("optimize"):
-        goal = parse_goal(model, list(block.vary or ()), **block.model_dump(exclude={"vary"}))
+        goal = parse_goal(model, list(block.vary or ()), **block.model_dump(exclude={"vary", "staff"}))
+        if block.staff:
+            roster = plan_roster(model, goal, request, **block.staff.model_dump())
+            return Search(document, first, goal, candidates, roster)
         check_designs(candidates, goal, request)
     return Search(document, first, goal, candidates)
 

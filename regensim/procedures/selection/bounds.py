@@ -15,6 +15,7 @@ import numpy as np
 
 from regensim.diagnosis.readings import Reading
 from regensim.diagnosis.spread import Spread
+from regensim.estimators.estimate import Estimate
 from regensim.procedures.comparison import difference
 from regensim.procedures.selection.formulas import Linear
 
@@ -90,6 +91,15 @@ def bound_formula(formula: Linear, look: Look, tolerance: float, risk: float) ->
         return Bounds(*[formula.constant] * 3)
     found = bounds_of(look.total(formula), look.settled, tolerance, risk)
     return Bounds(*np.clip(found, *formula.limits).tolist())
+
+
+def bounds_from(formula: Linear, estimates: Mapping[str, Estimate]) -> Bounds:
+    """From ordinary intervals. The ends of a sum are the sums of the ends, which errs on the wide side."""
+    parts = [Bounds(*[formula.constant] * 3)]
+    for measure, weight in formula.weights.items():
+        own = estimates[measure.name]
+        parts.append(Bounds(weight * own.estimate, *sorted((weight * own.lower, weight * own.upper))))
+    return Bounds(*map(sum, zip(*parts, strict=True)))
 
 
 def bound_gap(

@@ -26,7 +26,7 @@ is rare enough to meet its constraint with ease would then take far longer than 
 
 @dataclass(frozen=True)
 class Selection:
-    """`rows` are those of candidates.csv or schedule.csv. `sure` says that the guarantee holds."""
+    """`rows` has one for each design, or for each slot. `sure` says that the guarantee holds."""
 
     sentences: tuple[str, ...]
     rows: list[dict[str, Any]]
@@ -64,7 +64,7 @@ def check_designs(candidates: Sequence[Candidate], goal: Goal, request: Request)
                 constraint.formula.at(candidate.values)
         if candidate.model is not None:
             with under("vary"):
-                parse_measures([*goal.measures, *request.measures], candidate.model)
+                parse_measures(goal.measures_with(request.measures), candidate.model)
 
 
 def choose_design(
@@ -80,7 +80,7 @@ def choose_design(
         return Selection(
             (wording.refusal(candidates, goal, sure), *doubts), rows, None, {}, Outcome(()), False
         )
-    own = replace(request, measures=list(dict.fromkeys([*goal.measures, *request.measures])))
+    own = replace(request, measures=goal.measures_with(request.measures))
     if request.precision is None and request.observations is None:
         own = replace(own, observations=min(max(best.observations, _WINNERS_RUN), request.max_observations))
     outcome = estimate_model(best.model, own, seed=seed, mapper=mapper, key="winner/")

@@ -4,11 +4,15 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
+from regensim.basics.arrays import Floats
 from regensim.errors import InputError, under
 from regensim.estimators.precision import Precision
 from regensim.models.kinds import Model
 from regensim.procedures.selection.formulas import Formula, parse_formula, split_outside_brackets
+
+Values = TypeVar("Values", float, Floats)
 
 DEFAULT_TOLERANCE = "1%"
 
@@ -26,7 +30,7 @@ class Constraint:
     bound: float
     strict: bool
 
-    def margin(self, value: float) -> float:
+    def margin(self, value: Values) -> Values:
         """How far the value lies on the right side of the bound."""
         return self.sign * (value - self.bound)
 
@@ -53,6 +57,9 @@ class Goal:
     def measures(self) -> list[str]:
         formulas = [*(each.formula for each in self.constraints), *filter(None, [self.objective])]
         return list(dict.fromkeys(measure.name for formula in formulas for measure in formula.measures))
+
+    def measures_with(self, others: Sequence[str]) -> list[str]:
+        return list(dict.fromkeys([*self.measures, *others]))
 
 
 def parse_goal(

@@ -91,7 +91,7 @@ class _Search:
     def _screen(self, candidate: Candidate, risk: float, key: str) -> Entrant | None:
         """Run until it is judged or, if a race is to follow, has settled. None if it cannot race."""
         assert candidate.model is not None
-        candidate.status, seed = "undecided", fresh_seed(self._seed, "screening")
+        candidate.status, seed = "undecided", fresh_seed(self._seed, 1)
         try:
             entrant = enter(candidate.model, self._request, seed)
             trial = Trial([entrant], self._request, risk, seed)
@@ -115,7 +115,7 @@ class _Search:
         alive, count = [candidate for candidate, _ in runners], len(runners)
         risk = self._risk / (count * (count + 1 + 2 * len(self._measured)))
         entrants, spent = [entrant for _, entrant in runners], [each.observations for each in alive]
-        trial = Trial(entrants, self._request, risk, fresh_seed(self._seed, "race"), spent)
+        trial = Trial(entrants, self._request, risk, fresh_seed(self._seed, 2), spent)
         while alive and trial.grow(self._mapper, "race/"):
             looks = trial.looks()
             for candidate, look, count in zip(alive, looks, trial.spent, strict=True):

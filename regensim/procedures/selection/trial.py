@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
 from regensim.basics.jobs import JobMapper
 from regensim.diagnosis.readings import Reading
@@ -23,9 +22,9 @@ _GROWTH = 1.6
 """Looks cost no confidence, only the time of reading the rows; long steps overshoot."""
 
 
-def fresh_seed(seed: int, stage: Literal["screening", "race"]) -> int:
+def fresh_seed(seed: int, stage: int) -> int:
     """Beyond any that a user gives, so the winner's own run has numbers that played no part in its choice."""
-    return seed + 2**65 * (1 if stage == "screening" else 2)
+    return seed + 2**65 * stage
 
 
 def enter(model: Model, request: Request, seed: int) -> Entrant:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from regensim.estimators.estimate import Estimate
-from regensim.procedures.selection.bounds import Bounds
+from regensim.procedures.selection.bounds import Bounds, bounds_from
 from regensim.procedures.selection.formulas import Formula, as_number
 from regensim.procedures.selection.goal import Constraint, Goal
 from regensim.procedures.selection.search import Candidate
@@ -52,14 +52,8 @@ def statement(formula: Formula, number: str) -> str:
     return f"{number} {verb}" + f" at {measure.station}" * bool(measure.station)
 
 
-def _afresh(formula: Formula, values: Mapping[str, Any], estimates: Mapping[str, Estimate]) -> Bounds:
-    """The ends of a sum are the sums of the ends, which errs on the wide side."""
-    constant, weights = formula.at(values)
-    parts = [Bounds(constant, constant, constant)]
-    for measure, weight in weights.items():
-        own = estimates[measure.name]
-        parts.append(Bounds(weight * own.estimate, *sorted((weight * own.lower, weight * own.upper))))
-    return Bounds(*map(sum, zip(*parts, strict=True)))
+def listed(clauses: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
 
 
 def announce(
@@ -69,16 +63,15 @@ def announce(
     assert goal.objective is not None
     formulas = {each.formula.text: each.formula for each in goal.measured}
     clauses = [
-        statement(formula, figure(formula, _afresh(formula, best.values, estimates), interval=True))
+        statement(formula, figure(formula, bounds_from(formula.at(best.values), estimates), interval=True))
         for text, formula in formulas.items()
         if text != goal.objective.text
     ]
     if goal.objective.text not in best.values or not clauses:
-        number = figure(goal.objective, _afresh(goal.objective, best.values, estimates), interval=True)
+        number = figure(goal.objective, bounds_from(goal.objective.at(best.values), estimates), interval=True)
         lone = goal.objective.lone_measure
         clauses.append(statement(goal.objective, number) if lone else f"the objective is {number}")
-    said = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
-    return f"{label(best.values)}: {said}{_rival(best, others, goal)}."
+    return f"{label(best.values)}: {listed(clauses)}{_rival(best, others, goal)}."
 
 
 def _rival(best: Candidate, others: Sequence[Candidate], goal: Goal) -> str:
@@ -147,7 +140,7 @@ def shortfalls(best: Candidate, goal: Goal, estimates: Mapping[str, Estimate]) -
     return [
         f"It is too near the bound of {each.text} to say on which side it lies; the tolerance allows either."
         for each in goal.measured
-        if each.margin(_afresh(each.formula, best.values, estimates).value) < 0
+        if each.margin(bounds_from(each.formula.at(best.values), estimates).value) < 0
         or each.margin(best.constraints[each].value) < 0
     ]
 
