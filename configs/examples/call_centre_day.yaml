@@ -9,7 +9,7 @@ model:
   time_unit: s
   period: 24 h
   arrival_rate: {file: half_hourly_calls.csv, per: slot}
-  servers: {"00:00": 0, "08:00": 10, "09:30": 19, "12:00": 13, "14:00": 16, "17:00": 9}
+  servers: {"00:00": 0, "08:00": 10, "09:30": 19, "12:00": 13, "14:00": 16, "17:00": 9, "20:00": 0}
   service: {dist: lognormal, mean: 5 min, sd: 4 min}
   patience: {dist: exponential, mean: 3 min}
 estimate:

@@ -19,6 +19,7 @@ MOST_PANELS = 24
 _FULL_WIDTH, _LONE_WIDTH, _NARROW_WIDTH = 9.0, 6.4, 3.6
 _CHARACTER_WIDTH, _LINE_HEIGHT = 0.07, 0.18
 """Like the widths above, in inches."""
+_STRIP = 0.22
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,
     "svg.fonttype": "none",
@@ -110,10 +111,14 @@ def _figure(chart: Chart, narrow: bool) -> Figure:
     ]
     figure = _Figure(layout="constrained")
     figure.get_layout_engine().set(w_pad=0.08, h_pad=0.09, wspace=0.05, hspace=0)  # type: ignore
-    grid = figure.add_gridspec(len(lines), across, height_ratios=[height - 0.4 for height in heights])
+    # A panel spans two rows, and may give up the lower to a strip. In one grid, all their edges line up.
+    ratios = [share * (height - 0.4) for height in heights for share in (1 - _STRIP, _STRIP)]
+    grid = figure.add_gridspec(len(ratios), across, height_ratios=ratios)
     looks: dict[str, int] = {}
     for index, (panel, title) in enumerate(zip(panels, titles, strict=True)):
-        axes = figure.add_subplot(grid[index], sharey=figure.axes[0] if index and chart.share_y else None)
+        row, column = divmod(index, across)
+        place = grid[2 * row : 2 * row + 2, column]
+        axes = figure.add_subplot(place, sharey=figure.axes[0] if index and chart.share_y else None)
         axes.set_title(title)
         panel.draw(Plot(axes, characters, looks))
     text_lines = _add_legend(figure, width)

@@ -83,9 +83,9 @@ class Plot:
             return
         place = self.axes.get_subplotspec()
         assert place is not None
-        grid = place.subgridspec(2, 1, height_ratios=[3, 1], hspace=0)
-        self.axes.set_subplotspec(grid[0])
-        below = self.axes.figure.add_subplot(grid[1], sharex=self.axes)
+        grid, (upper_row, lower_row), (column,) = place.get_gridspec(), place.rowspan, place.colspan
+        self.axes.set_subplotspec(grid[upper_row, column])
+        below = self.axes.figure.add_subplot(grid[lower_row, column], sharex=self.axes)
         below.set(xlabel=self.axes.get_xlabel(), ylabel="interval")
         self.axes.set_xlabel("")
         self.axes.tick_params(labelbottom=False)

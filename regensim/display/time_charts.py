@@ -35,7 +35,7 @@ def time_charts(
     edges = [end for each in bins for end in each.estimate.span or ()]
     axis = _TimeAxis(min(edges), max(edges), bins[0].time_unit)
     panels = [
-        Panel(title, partial(_draw_bins, grouped(group, name), axis), 2.3)
+        Panel(title, partial(_draw_bins, grouped(group, name), axis), 2.6)
         for title, group in grouped(
             (b for b in bins if name(b) in names[:FEW_CURVES]), lambda b: b.heading
         ).items()

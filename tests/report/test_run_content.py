@@ -7,9 +7,10 @@ import pytest
 from regensim.display.estimate_charts import estimate_charts
 from regensim.display.pictures import MOST_PANELS, render
 from regensim.display.readings import Reading
-from regensim.estimators.estimate import Estimate
+from regensim.estimators.estimate import Estimate, round_to_width
+from regensim_experiments import run_spec
 from regensim_experiments.store.csv_files import read_table
-from support.reports import blocks, curves, drawn, svg_words
+from support.reports import Page, blocks, command, curves, drawn, svg_words
 
 
 def stored(folder):
@@ -95,3 +96,42 @@ def test_an_interval_with_no_upper_end_runs_past_every_other():
 def test_a_chart_has_a_bounded_number_of_panels():
     (chart,) = estimate_charts([reading(measure=f"m{n}") for n in range(500)])
     assert len(drawn(chart)) == MOST_PANELS
+
+
+def test_a_page_opens_with_the_title_the_answer_and_the_network(tmp_path):
+    law = {"dist": "exponential", "mean": "1 min"}
+    stations = {
+        "cut": {"service": law, "next": {"check": 0.25, "exit": 0.75}},
+        "check": {"service": law, "next": "cut"},
+    }
+    model = {
+        "kind": "network",
+        "time_unit": "min",
+        "arrivals": {"to": "cut", "arrival_rate": "27/h"},
+        "stations": stations,
+    }
+    estimate = {"measures": "sojourn", "observations": 20_000}
+    found = run_spec(
+        {"title": "A <b>line", "description": "Two stations.", "model": model, "estimate": estimate},
+        out=tmp_path / "run",
+        jobs=1,
+    )
+    assert command("report", tmp_path / "run", "--out", tmp_path / "page.html").exit_code == 0
+    page = Page((tmp_path / "page.html").read_text(encoding="utf-8"))
+    answer = f"sojourn is {round_to_width(found['sojourn'].estimate, found['sojourn'].half_width)} min"
+    assert "A <b>line" in page.text
+    assert page.text.index("Two stations.") < page.text.index(answer) < page.text.index("The model")
+    for words in ("cut", "load 0.6", "check", "load 0.15", "25%"):
+        assert words in page.figures[0]
+
+
+def test_bins_are_curves_above_the_arrival_rate_and_the_staffing(tmp_path):
+    run_spec("call_centre_day", overrides={"estimate.precision": "20%"}, out=tmp_path, jobs=1)
+    rows = stored(tmp_path).query("measure == 'wait'").dropna(subset="from")
+    assert rows.columns.tolist()[-3:] == ["trusted", "from", "to"]
+    panels = {axes.get_title("left"): axes for axes in drawn(blocks(tmp_path)["by_time"])}
+    middles = (rows["from"] + rows["to"]) / 2 / 3600
+    np.testing.assert_allclose(panels["wait (s)"].lines[0].get_xydata(), np.c_[middles, rows.estimate])
+    rates, staff = (panels[title].patches[0].get_data() for title in ("arrivals an hour", "on duty"))
+    assert (rates.edges[1], rates.values[1]) == pytest.approx((8, 70))
+    assert (staff.edges[2], staff.values[2]) == (9.5, 19)

@@ -31,7 +31,8 @@ def diagram(portrait: Portrait) -> Iterator[Chart]:
     depths = Counter(depth for depth, _ in spots.values())
     caption = f"Drawn for {portrait.where}. " * bool(portrait.where)
     loaded = sorted((box for box in portrait.stations if box.load), key=lambda box: -(box.load or 0))
-    caption += "A load is the work offered to a station over what its servers can do." * bool(loaded)
+    when = ", over a whole period" * bool(portrait.schedules)
+    caption += f"A load is the work offered to a station over what its servers can do{when}." * bool(loaded)
     if spots and len(depths) <= _MOST_ALONG and max(depths.values()) <= _MOST_ACROSS:
         height, narrow_height = 0.6 + 1.15 * max(depths.values()), 0.9 + 1.15 * len(depths)
         panel = Panel("", partial(_draw_network, portrait, spots), height, narrow_height)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from pydantic import BaseModel
 
+from regensim.basics.units import scale
 from regensim.models.chain import Chain
 from regensim.models.kinds import Model
 from regensim.models.layout import Place
@@ -94,14 +95,19 @@ def _arrows(network: Network) -> Iterator[Arrow]:
 def _schedules(
     network: Network, horizon: float | None
 ) -> Iterator[tuple[str, str, tuple[list[float], list[float]]]]:
-    period = network.period or horizon
-    rates = "arrival rate" + f" (per {network.time_unit})" * bool(network.time_unit)
-    for path, schedule in network.schedules.items() if period else ():
-        title = rates if path[-1] == "arrival_rate" else "on duty"
-        owner = f"stream {int(path[1]) + 1}" if path[0] == "arrivals" else str(path[1])
-        is_alone = sum((other[-1] == "arrival_rate") == (title == rates) for other in network.schedules) == 1
-        is_plain = is_alone and (path[0] == "arrivals" or len(network.stations) == 1)
-        yield title, "" if is_plain else owner, _steps(schedule, period or 0, horizon or period or 0)
+    if not (period := network.period or horizon):
+        return
+    hour = float(scale("h", network.time_unit, "a rate")) if network.time_unit else 1.0
+    rates = {path: each for path, each in network.schedules.items() if path[-1] == "arrival_rate"}
+    for path, schedule in rates.items():
+        edges, values = _steps(schedule, period, horizon or period)
+        owner = f"stream {int(path[1]) + 1}" * (len(rates) > 1) if path[0] == "arrivals" else str(path[1])
+        title = "arrivals an hour" if network.time_unit else "arrival rate"
+        yield title, owner, (edges, [hour * value for value in values])
+    for path, schedule in network.schedules.items():
+        if path not in rates:
+            is_obvious = path[0] == "stations" and len(network.stations) == 1
+            yield "on duty", "" if is_obvious else str(path[1]), _steps(schedule, period, horizon or period)
 
 
 def _steps(schedule: Schedule, period: float, end: float) -> tuple[list[float], list[float]]:
