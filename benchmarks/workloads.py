@@ -154,3 +154,10 @@ WORKLOADS = {
     "chain": Workload("Dense 100-state chain", dense_chain(), "reward"),
     "mesh": Workload("50-station network", mesh(50), "sojourn"),
 }
+LARGE_NETWORKS = {
+    "random15": Workload("15 stations at random", tangle(15, 1), "sojourn"),
+    "random30": Workload("30 stations at random", tangle(30, 1), "sojourn"),
+    "random50": Workload("50 stations at random", tangle(50, 1), "sojourn"),
+    "servers": Workload("30 stations at random, 1 to 4 servers", tangle(30, 2, most_servers=4), "sojourn"),
+    "closed": Workload("20 stations at random, closed", tangle(20, 2, population=50), "sojourn"),
+}

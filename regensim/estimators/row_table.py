@@ -35,6 +35,10 @@ class RowTable:
         """The size that rows will have once `more` observations are added."""
         return max(self._row_size, 1 << ((self._end + more - 1) // self.most_rows).bit_length())
 
+    def drop_controls(self) -> None:
+        if self._rows:
+            self._rows["controls"] = self._rows["controls"][:0]
+
     def add(self, result: JobResult, row_size: int) -> None:
         count = result["counts"].shape[-1]
         self._row_size = self.row_size_after(count * row_size)

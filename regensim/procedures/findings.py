@@ -126,7 +126,7 @@ def gain_notes(variants: Mapping[str, Variant], findings: Sequence[Finding], req
     if used := max(finding.reading.controls_used for finding in findings):
         notes.append(f"Up to {used} zero-mean controls per measure, each fitted on other parts of the run.")
     elif any(variant.simulator.tiers for variant in variants.values()):
-        notes.append("No controls: those tried did not reduce the variance.")
+        notes.append("No controls: they would not have repaid their time.")
     elif request.controls == "auto":
         notes.append(
             "No controls: the model has no random time with four finite moments, or too many random choices."

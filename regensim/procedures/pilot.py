@@ -3,6 +3,7 @@
 Nothing it observes enters an estimate, so what it decides cannot bias one.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +12,9 @@ from regensim.basics.arrays import Floats
 from regensim.diagnosis.settling import Rows, find_warm_up
 from regensim.diagnosis.spread import error_shares
 from regensim.estimators.batches import FORGOTTEN, regroup, rows_to_forget, serial_correlation
-from regensim.estimators.quantiles import Grid, distribution_function
+from regensim.estimators.quantiles import Grid, distribution_function, quantiles_of
 from regensim.estimators.row_table import ARRIVALS, CYCLES, STATE_SERIES
-from regensim.models.measures import PER_CUSTOMER
+from regensim.models.measures import PER_CUSTOMER, Measure
 from regensim.procedures.collect import Collector
 from regensim.procedures.foresight import Foresight
 from regensim.procedures.simulators.base import Simulator
@@ -45,6 +46,8 @@ class Pilot:
     warm_up: int
     cautious: bool
     grids: dict[int, Grid]
+    noise: Sequence[tuple[float, float]] = ()
+    """Roughly, each measure's value, and its standard error times the root of a run's length."""
 
 
 def run_pilot(
@@ -85,6 +88,7 @@ def run_pilot(
         max(_WARM_UP_MEMORIES * memory, foresight.warm_up + 2 * start_up * size),
         simulator.hides_regimes(collector.rows_seen),
         _grids(simulator, collector),
+        _noise(simulator.measures, held, size, collector, count),
     )
 
 
@@ -109,6 +113,29 @@ def run_short_pilot(simulator: Simulator, streams: Streams, budget: int, foresig
 def _length_for_grids(simulator: Simulator, foresight: Foresight) -> float:
     needs = zip(simulator.measures, foresight.needs, strict=True)
     return _SHARE_OF_NEED * max((n.observations for m, n in needs if m.statistic == "quantile"), default=0)
+
+
+def _noise(
+    measures: Sequence[Measure], held: dict[str, Floats], size: int, latest: Collector, its_rows: int
+) -> list[tuple[float, float]]:
+    """Means are judged on all the rows, and quantiles on the samples that the latest rows kept."""
+    values, shares = error_shares(held["sums"][: len(measures)], held["lengths"][: len(measures)])
+    errors = np.linalg.norm(shares, axis=1) * (shares.shape[1] * size) ** 0.5
+    for index, samples in latest.kept.items():
+        values[index], error = _quantile_and_error(samples, measures[index].level)
+        errors[index] = error * (its_rows * size) ** 0.5
+    return list(zip(values.tolist(), errors.tolist(), strict=True))
+
+
+def _quantile_and_error(samples: Sequence[tuple[Floats, Floats]], level: float) -> tuple[float, float]:
+    if not any(weights.any() for _, weights in samples):
+        return np.nan, np.nan
+    points, shares = distribution_function(*np.concatenate(samples, axis=1))
+    value = float(quantiles_of(points, shares, level))
+    below = np.array([(weights @ (values <= value), weights.sum()) for values, weights in samples])
+    error = np.linalg.norm(error_shares(*below.T)[1])
+    low, high = quantiles_of(points, shares, [level - error, min(level + error, 1)])
+    return value, (high - low) / 2
 
 
 def _start_up_and_correlation(sums: Floats, lengths: Floats) -> tuple[int, float]:

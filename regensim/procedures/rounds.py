@@ -6,6 +6,7 @@ workers nor the backend changes a digit.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from regensim.basics.jobs import Job, JobMapper
@@ -51,7 +52,7 @@ class Rounds:
         spent: Sequence[int] = (),
     ) -> None:
         """`spent` is what each model has used of its budget, if that is more than its pilot."""
-        self._variants, self._request, self._coupling = variants, request, coupling
+        self._variants, self._request, self._coupling = list(variants), request, coupling
         self._controls = max(max(each.simulator.tiers, default=0) for each in variants)
         self._jobs_done = 0
         self._begin(choice, spent or [each.simulator.spent + each.pilot.spent for each in variants])
@@ -82,12 +83,28 @@ class Rounds:
             )
             for each, stretch in zip(self._variants, stretches, strict=True)
         ]
-        most_rows = min(max(_ROWS_PER_CONTROL * self._controls, _FEWEST_ROWS), _MOST_ROWS)
-        self._tables = [RowTable(most_rows) for _ in spent]
+        self._tables = [RowTable(self._most_rows) for _ in spent]
         for table, count in zip(self._tables, spent, strict=True):
             table.spent = count
         self.length = 0
         """Observations in the rows so far, for the model with the most."""
+
+    def drop_controls(self) -> None:
+        """Go on without the controls of those models that run faster so."""
+        for index, (variant, plan, table) in enumerate(
+            zip(self._variants, self.plans, self._tables, strict=True)
+        ):
+            if not (plain := plan.simulator.without_controls()).tiers:
+                self._variants[index] = replace(variant, simulator=variant.simulator.without_controls())
+                self.plans[index] = replace(plan, simulator=plain)
+                table.drop_controls()
+        self._controls = max(max(each.simulator.tiers, default=0) for each in self._variants)
+        for table in self._tables:
+            table.most_rows = self._most_rows
+
+    @property
+    def _most_rows(self) -> int:
+        return min(max(_ROWS_PER_CONTROL * self._controls, _FEWEST_ROWS), _MOST_ROWS)
 
     def keep(self, indices: Sequence[int]) -> None:
         """Go on with only these of the models."""

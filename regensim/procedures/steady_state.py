@@ -12,6 +12,7 @@ from regensim.estimators.estimate import Estimate
 from regensim.models.kinds import Model
 from regensim.models.measures import parse_measures
 from regensim.procedures.bins import assess_all
+from regensim.procedures.economy import controls_may_pay, controls_still_pay
 from regensim.procedures.findings import gain_notes, gather_findings, horizon_notes, length_notes, verdicts
 from regensim.procedures.losses import counting_losses, losses_seen
 from regensim.procedures.method import choose_method, with_warm_up
@@ -84,6 +85,8 @@ def _run(
     pilots = [variant.pilot for variant in variants.values()]
     rounds = Rounds(list(variants.values()), choose_method(simulators, pilots, request), request, coupling)
     wanted, reason = rounds.first_length, _first_reason(variants, rounds)
+    if not controls_may_pay(list(variants.values()), wanted, request):
+        rounds.drop_controls()
     while wanted and rounds.run(wanted, seed, mapper, key):
         if rounds.cut_off and request.method == "auto" and 2 * max(rounds.spent) < request.budget:
             rounds.restart(with_warm_up(pilots, request, "since a cycle did not end"))
@@ -99,6 +102,8 @@ def _run(
         slowest = combine(*statuses)
         wanted = observations_to_add(rounds.length, slowest.growth if request.target else math.inf)
         reason = slowest.reason if wanted else reason
+        if wanted and not controls_still_pay(findings, slowest.growth, rounds.length, request):
+            rounds.drop_controls()
     how, *dropped = horizon_notes(list(variants), rounds.tables, request) or [rounds.choice.reason]
     remarks = (
         *dropped,

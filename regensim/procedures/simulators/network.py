@@ -52,6 +52,8 @@ class NetworkSimulator(Simulator):
 
     def without_controls(self) -> Simulator:
         """It runs on the same loop, since a second would take longer to compile than it saves."""
+        if not self.tiers:
+            return self
         plain = copy(self)
         plain._plan, plain.tiers = ControlPlan(self._wiring, wanted=False), ()
         return plain

@@ -37,6 +37,9 @@ class SingleServerSimulator(Simulator):
         if self._usable.any():
             self.tiers = tuple(int(self._usable[:count].sum()) for count in CONTROL_TIERS)
 
+    def without_controls(self) -> Simulator:
+        return SingleServerSimulator(self._queue, self.measures, controlled=False)
+
     def controls(self, raw: Floats) -> Floats:
         return raw.T[self._usable]
 
