@@ -30,7 +30,9 @@ lint: $(VENV)/.lint  ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-tables: $(PAPERS:%=table-%)  ## Regenerate results/ for all five papers
+tables: $(VENV)/.core  ## Regenerate results/ for all five papers
+	for paper in $(PAPERS); do $(BIN)/regensim run configs/$$paper.yaml || exit; done
+	$(BIN)/python -m regensim_experiments.report.summary results
 
 table-%: $(VENV)/.core  ## Regenerate one paper's results, as in `make table-kim`
 	$(BIN)/regensim run configs/$(subst -,_,$*).yaml

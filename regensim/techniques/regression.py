@@ -18,7 +18,6 @@ from regensim.estimators.ratio import critical_value, ratio
 
 _DEPENDENT = 1e-10
 """A control with less than this share of its variance left is a function of the earlier ones."""
-_BLOCK_NUMBERS = 2**17
 
 
 class Fit(NamedTuple):
@@ -58,14 +57,10 @@ def subset_half_widths(responses: Floats, controls: Floats, confidence: float) -
     Subset s holds control k if bit k of s is set. One that leaves no degree of freedom gets infinity.
     Takes responses of shape (groups, n) and controls of shape (groups, q, n).
     """
+    from regensim.techniques.subsets import total_errors  # Late, since it loads numba.
+
     groups, candidates, count = controls.shape
-    matrices, totals = _bordered(_standardised(responses, controls)), np.zeros(2**candidates)
-    step = max(1, _BLOCK_NUMBERS >> (candidates + 2))
-    for start in range(0, groups, step):
-        fits = matrices[:, :, None, start : start + step]
-        for _ in range(candidates):
-            fits = np.concatenate([fits[1:, 1:], _eliminate(fits)], axis=2)
-        totals += np.sqrt(_squared_error(fits)).sum(axis=-1)
+    totals = total_errors(_bordered(_standardised(responses, controls)), _DEPENDENT)
     freedom = count - 1 - np.arange(min(candidates + 1, count - 1))
     factors = np.full(candidates + 1, np.nan)
     factors[: len(freedom)] = critical_value(confidence, freedom) / np.sqrt(freedom)
