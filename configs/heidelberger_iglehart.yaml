@@ -174,8 +174,9 @@ tables:
   3:
     title: Exact variance reductions for two repairman problems
     note: >-
-      Ten machines have four spares, and each of $s$ repairmen has the rate $12/s$. $r_1$ and $r_2$ are the mean numbers down, and
-      $R^2$ is the variance of their difference over that from independent runs.
+      Ten machines fail at the rate 1 and have four spares, and each of $s$ repairmen has the rate $12/s$. $r_1$ and
+      $r_2$ are the mean numbers down, and $R^2$ is the variance of their difference over that from
+      independent runs.
     studies: [repairmen]
     where: {coupling: [common]}
     rows: [s1, s2]
@@ -190,7 +191,7 @@ tables:
     rows: [demand, policy1, policy2]
     columns: [mean_1, mean_2, cycle_length_1, cycle_length_2, cycle_length_joint, variance_ratio, sd_ratio]
     show: {groups: demand}
-    names: {demand=geometric: Geometric demand, demand=poisson: Poisson demand}
+    names: {demand=geometric: Geometric demand with mean 1, demand=poisson: Poisson demand with mean 2}
   difference:
     title: The difference of the means for the pairs of Table 1
     note: >-

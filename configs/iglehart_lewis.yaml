@@ -90,8 +90,8 @@ tables:
     title: Internally controlled estimates of the mean wait in an M/M/1 queue
     note: >-
       The ratio is plain, or has the control $C$ on its top or its bottom. A cycle has $τ$ customers, whose waits
-      add up to $Y$, and $Z = Y - E(W)τ$. The variance is over 250 replications of 2000 cycles, or 100 at the
-      higher load $ρ$, and SD (%) is the share of the plain standard deviation that remains. The paper's column
+      add up to $Y$, and $Z = Y - E(W)τ$. The variance is over 250 replications (100 at the higher load $ρ$) of
+      2000 cycles, and SD (%) is the share of the plain standard deviation that remains. The paper's column
       for the service rate $μ$ is garbled; these rates give its results.
     studies: [half_load, heavy_load]
     rows: [rho, mu, estimator]
@@ -100,8 +100,9 @@ tables:
   2:
     title: Variance ratio and correlation of the control, for the random walk
     note: >-
-      The control $C$ sums the state less a guess $r_0$ over a cycle's first $n_0 + 1$ states, and $E(τ)$ is the
-      mean length of a cycle. The paper heads the last columns $n_0 = 5$, but its entries are those of $n_0 = 4$.
+      The control $C$ sums the state less $r_0$, a guess at its mean of 2, over a cycle's first $n_0 + 1$ states.
+      $Z$ is the cycle's error and $E(τ)$ its mean length. The paper heads the last columns $n_0 = 5$, but its entries
+      are those of $n_0 = 4$.
     studies: [random_walk]
     rows: [r0, state]
     across: [n0]
@@ -110,8 +111,8 @@ tables:
   3:
     title: Variance ratio and correlation of the control, for the $(s, S)$ inventory
     note: >-
-      The control $C$ sums the stock less a guess $r_0$ over a cycle's first $n_0 + 1$ states, and $E(τ)$ is the
-      mean length of a cycle.
+      The control $C$ sums the stock less $r_0$, a guess at its mean of 8.297, over a cycle's first $n_0 + 1$ states.
+      $Z$ is the cycle's error and $E(τ)$ its mean length.
     studies: [inventory]
     rows: [r0, state]
     across: [n0]

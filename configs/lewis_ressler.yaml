@@ -50,8 +50,9 @@ tables:
   1:
     title: Section estimates of the mean wait in an M/M/1 queue at load 0.99
     note: >-
-      A section has $n$ busy periods. $bar{W}$ is the mean of the sections and SD its standard error. MSE is
-      $(bar{W} - 10)^2 + SD^2$, as estimated from the one run, and $s'/s$ is the controlled SD over the crude.
+      A run of 200,000 busy periods is cut into sections of $n$. $bar{W}$ is the mean of the sections and SD its
+      standard error. The true mean is 10, MSE is $(bar{W} - 10)^2 + SD^2$ as estimated from the one run,
+      and $s'/s$ is the controlled SD over the crude.
     studies: [long_run]
     where: {method: [sections]}
     rows: [estimator, n]

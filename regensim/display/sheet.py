@@ -164,13 +164,15 @@ class Sheet:
         """For each cell, the invisible ending that lines up the decimal points of the column.
 
         Where that would take too much room, it lines up those of each group of rows. An estimate stays next
-        to its error, and a number among them that has none lines up only with the printed one beneath it.
+        to its error. A number among them that has none lines up with the printed one beneath it, and leaves
+        room for as many decimals as every estimate has.
         """
         texts = [row.cells[index].text for row in self.rows]
         kind, *following = (column.kind for column in self.columns[index : index + 2])
         if following == ["error"]:
             bare = ["" if row.cells[index + 1].text else row.cells[index].text for row in self.rows]
-            return _endings(bare, [not row.is_printed for row in self.rows])
+            paired = (_fraction(text) or 0 for text, alone in zip(texts, bare, strict=True) if text != alone)
+            return _endings(bare, [not row.is_printed for row in self.rows], min(paired, default=0))
         if kind == "number":
             as_one = _endings(texts, [False] * len(texts))
             if _widening(texts, as_one) <= (0 if self.is_brief else _MOST_WIDENING):
@@ -187,12 +189,12 @@ def without_repeats(lines: Sequence[list[str]]) -> Iterator[list[str]]:
         yield ["" if labels[: n + 1] == above[: n + 1] else value for n, value in enumerate(labels)]
 
 
-def _endings(texts: list[str], starts: list[bool]) -> list[str]:
-    """What lines up the decimal points from each start to the next."""
+def _endings(texts: list[str], starts: list[bool], least: int = 0) -> list[str]:
+    """What lines up the decimal points from each start to the next, with fractions at `least` this long."""
     endings = []
     for first, end in pairwise([0, *compress(range(len(texts)), starts), len(texts)]):
         fractions = list(map(_fraction, texts[first:end]))
-        longest = max((each or 0 for each in fractions), default=0)
+        longest = max([least, *(each or 0 for each in fractions)])
         endings += ["" if own is None else ".".ljust(longest, "0")[own:longest] for own in fractions]
     return endings
 

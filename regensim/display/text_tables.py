@@ -11,6 +11,11 @@ from regensim.display.sheet import Cell, Heading, Sheet
 _LINES_ON_A_PAGE, _CHARACTERS_ON_A_LINE = 45, 80
 _CHARACTERS_WHEN_SHRUNK = 100
 """A float is scaled to the line. Beyond this its type would be too small to read."""
+_FIT_TO_PAGE = (
+    r"\resizebox*{!}{\ifdim\totalheight>.9\textheight.9\textheight\else\totalheight\fi}"
+    r"{\begin{minipage}{\linewidth}"
+)
+"""A slide is lower than a page, and would otherwise cut off the last rows and the notes."""
 _ALIGNMENTS = {"label": "l", "number": "r", "error": r"@{\hspace{.5em}}l"}
 _HEADING_WIDTH = 11
 
@@ -46,7 +51,8 @@ def latex_table(sheet: Sheet) -> str:
         opening, closing = [r"% Needs \usepackage{booktabs,longtable}", r"\begingroup"], r"\endgroup"
         body = [line for part in parts for line in _longtable(part, caption if part is parts[0] else "")]
     else:
-        opening, closing = [r"% Needs \usepackage{booktabs,graphicx}", r"\begin{table}[htbp]"], r"\end{table}"
+        opening = [r"% Needs \usepackage{booktabs,graphicx}", r"\begin{table}[htbp]\centering", _FIT_TO_PAGE]
+        closing = r"\end{minipage}}\end{table}"
         body = [rf"\centering{caption}\smallskip", *(line for part in parts for line in _tabular(part))]
     under = [r"\raggedright", *(rf"{note}\par" for note in notes)] if notes else []
     return "\n".join([*opening, r"\footnotesize\setlength{\tabcolsep}{5pt}", *body, *under, closing]) + "\n"
