@@ -260,11 +260,12 @@ def test_the_summary_tallies_by_paper_and_table_and_keeps_titles_as_text(spec, t
     ("paper", "setting", "message"),
     [
         ("kim", "single_server.model.patience={dist: exponential, mean: 5}", "the model's patience"),
-        ("lewis_ressler", "long_run.model.discipline=lcfs", "the model's lcfs"),
+        ("lewis_ressler", "long_run.model.discipline=lcfs", "discipline lcfs"),
         ("iglehart_lewis", "half_load.model.copies=2", "the model's copies"),
-        ("heidelberger_iglehart", "queues.second.discipline=lcfs", "the model's lcfs"),
-        ("irish", "open.model.stations.1.discipline=lcfs", "the model's lcfs"),
-        ("irish", "solved.model.stations.2.discipline=lcfs", "the model's lcfs"),
+        ("heidelberger_iglehart", "queues.second.discipline=lcfs", "discipline lcfs"),
+        ("irish", "open.model.stations.1.discipline=lcfs", "discipline lcfs"),
+        ("irish", "open.model.arrivals.batch=2", "the model's batch"),
+        ("irish", "solved.model.stations.2.discipline=lcfs", "discipline lcfs"),
     ],
 )
 def test_a_study_refuses_a_behaviour_that_its_formulas_would_ignore(paper, setting, message):

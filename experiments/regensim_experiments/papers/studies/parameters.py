@@ -1,6 +1,6 @@
 """Parameter types that several studies share."""
 
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import AfterValidator, Field
 
@@ -8,6 +8,7 @@ from regensim.basics.validation import confidence_level
 from regensim.errors import InputError, UnstableModelError
 from regensim.models.chain import Chain
 from regensim.models.network import as_network
+from regensim.models.station import Discipline
 from regensim.procedures.admission import check_model
 from regensim.procedures.request import Request
 from regensim_experiments.specs.fields import Number, OneOrMany, Share, Whole
@@ -46,11 +47,13 @@ def _require_stable(spec: NetworkSpec) -> NetworkSpec:
 
 def _require_plain(spec: NetworkSpec) -> NetworkSpec:
     _refuse(spec.build().behaviours - {"limits", "waiting_room", "blocking"})
-    return spec
+    return _require_stable(spec)
 
 
 def _refuse(behaviours: frozenset[str]) -> None:
-    if names := [name.replace("_", " ") for name in sorted(behaviours)]:
+    if names := [
+        f"discipline {name}" if name in get_args(Discipline) else name for name in sorted(behaviours)
+    ]:
         raise InputError(f"this study cannot allow for the model's {' and '.join(names)}")
 
 
@@ -63,7 +66,7 @@ def _distinct(values: list[Any]) -> list[Any]:
 SingleServer = Annotated[QueueSpec, by_tag("kind", QueueSpec), AfterValidator(require_single_server)]
 """A stable GI/G/1 queue."""
 StableNetwork = Annotated[NetworkSpec, by_tag("kind", NetworkSpec), AfterValidator(_require_stable)]
-PlainNetwork = Annotated[StableNetwork, AfterValidator(_require_plain)]
+PlainNetwork = Annotated[NetworkSpec, by_tag("kind", NetworkSpec), AfterValidator(_require_plain)]
 """One that a product form can stand in for."""
 Distinct = Annotated[OneOrMany[Item], AfterValidator(_distinct)]
 Positive = Annotated[Number, Field(gt=0)]
