@@ -1,8 +1,9 @@
 """The mean and quantiles of a recorded series, and the difference of two."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -62,18 +63,25 @@ def estimate_planned(chosen: Plan, request: SeriesRequest) -> list[Estimate]:
             mean = mean.doubted(warning)
         estimates = [mean.fill(blank)]
     if request.quantiles:
-        points, shares = distribution_function(series.values, series.weights)
-        estimates += [_quantile(chosen, points, shares, level, blank) for level in request.quantiles]
+        inverse = _quantile_function(series)
+        estimates += [_quantile(chosen, inverse, level, blank) for level in request.quantiles]
     by_run = chosen.method == "replications"
     count, unit = (len(rows), "replications") if by_run else (len(series), "observations")
     return [hold_to_precision(estimate, request.precision, count, unit) for estimate in estimates]
 
 
-def _quantile(chosen: Plan, points: Floats, shares: Floats, level: float, blank: Estimate) -> Estimate:
+def _quantile_function(series: Series) -> Callable[[Any], Floats]:
+    """Without weights no sorted copy is kept, which would triple the memory that the values take."""
+    if series.weights is None:
+        return partial(np.quantile, series.values, method="inverted_cdf")
+    return partial(quantiles_of, *distribution_function(series.values, series.weights))
+
+
+def _quantile(chosen: Plan, inverse: Callable[[Any], Floats], level: float, blank: Estimate) -> Estimate:
     """Woodruff's interval: that of the share of values up to the quantile, mapped back to values."""
     series = chosen.series
     blank = replace(blank, measure=f"p{level * 100:.10g}({series.name})", notes=())
-    value = float(quantiles_of(points, shares, level))
+    value = float(inverse(level))
     if chosen.refusal:
         return refused(blank, chosen.refusal, value)
 
@@ -86,7 +94,7 @@ def _quantile(chosen: Plan, points: Floats, shares: Floats, level: float, blank:
     tail = min(level, 1 - level)
     if not 0 < share.half_width < tail or tail * len(series) < _FEWEST_BEYOND_QUANTILE:
         return refused(blank, Refusal("too short: too few observations lie beyond this quantile"), value)
-    lower, upper = map(float, quantiles_of(points, shares, level + np.array([-1, 1]) * share.half_width))
+    lower, upper = map(float, inverse(level + np.array([-1, 1]) * share.half_width))
     _, warning, trusted, _ = share.status if lower < upper else Status()
     std_error = (upper - lower) / 2 * share.std_error / share.half_width
     return replace(
