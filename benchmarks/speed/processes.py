@@ -2,6 +2,7 @@
 
 import subprocess
 import time
+from collections.abc import Sequence
 from functools import partial
 from statistics import median
 
@@ -72,7 +73,8 @@ def _workers_row(key: str, multiple: int, scale: Scale) -> list[str]:
     ]
 
 
-def workers(scale: Scale) -> Table:
+def workers(scale: Scale, keys: Sequence[str], multiple: int) -> Table:
+    """On runs that last `multiple` of the scale's turns."""
     return Table(
         "Two workers against one",
         "Wall seconds of `regensim run` for a fixed length, start-up included; both give the same numbers. "
@@ -88,7 +90,7 @@ def workers(scale: Scale) -> Table:
             "result",
             "C's gain",
         ],
-        [_workers_row(key, multiple, scale) for key, multiple in (("q1", 10), ("q1", 40), ("mm1", 40))],
+        [_workers_row(key, multiple, scale) for key in keys],
     )
 
 
