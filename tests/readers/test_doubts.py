@@ -57,6 +57,9 @@ READ = {
     "mostly blank, aligned right": table(
         "   id  room     wait  cost", lambda i, w: f"{i:>5}{'' if i % 10 else '4':>6}{w:>9}    99"
     ),
+    "a note in the first row alone": table(
+        "id    note  wait", lambda i, w: f"p{i:<5}{'' if i else 'new':<6}{w}"
+    ),
     "ids that all begin with #": table("ticket,wait", lambda i, w: f"#{i},{w}"),
     "a row struck out": table("id,wait", lambda i, w: f"{i},{w}" + "\n# 7,99.5" * (i == 7)),
     "semicolons in quotes": table("id,path,wait", lambda i, w: f'{i},"1;2;3;4",{w}'),

@@ -238,7 +238,7 @@ def _find_header(rows: list[Row], comments: set[int], typical: list[Row]) -> tup
 
     def is_like_data(row: Row) -> bool:
         dated = any(kind == kind_of(cell) == "timestamp" for cell, kind in zip(row, kinds, strict=False))
-        return dated or any(map(_is_like_a_number, under_values(row)))
+        return dated or any(map(is_number, row[width:])) or any(map(_is_like_a_number, under_values(row)))
 
     # A title with a number in it may pass for a row, but is wider than the rest and set off by a blank line.
     title = len(rows) > 2 and not _width(rows[1]) and _width(rows[0]) > max(map(_width, typical))
