@@ -1,7 +1,8 @@
-# A walk-in clinic where urgent patients go first, with times in minutes.
+# A walk-in clinic where urgent patients go first.
 seed: 7
 model:
   kind: network
+  time_unit: min
   arrivals: {interarrival: {dist: exponential, mean: 8}}
   stations:
     triage: {service: {dist: triangular, low: 2, mode: 4, high: 9}}

@@ -1,13 +1,14 @@
-# How many agents answer 80% of calls in 20 seconds, when callers hang up? Times are in minutes.
+# How many agents answer 80% of calls in 20 seconds, when callers hang up?
 seed: 7
 model:
   kind: queue
-  interarrival: {dist: exponential, rate: 4}
+  time_unit: min
+  arrival_rate: 240/h
   service: {dist: lognormal, mean: 5, sd: 4}
   patience: {dist: exponential, mean: 3}
   servers: 20                     # just enough for the work, if nobody hung up
 estimate:
-  measures: [service_level(1/3), abandonment, wait, utilization]   # a caller who hangs up is a miss
+  measures: [service_level(20 s), abandonment, wait, utilization]   # a caller who hangs up is a miss
   precision: 2%
 sweep:
   model.servers: [20, 22, 23, 24]

@@ -1,8 +1,9 @@
-# Which balancer gives eight workers the best p99, with timeouts and retries? Times are in milliseconds.
+# Which balancer gives eight workers the best p99, with timeouts and retries?
 seed: 7
 model:
   kind: network
-  arrivals: {to: workers, interarrival: {dist: exponential, rate: 0.3}}
+  time_unit: ms
+  arrivals: {to: workers, arrival_rate: 300/s}
   stations:
     workers:
       copies: 8

@@ -1,7 +1,8 @@
-# Does a line that breaks down gain more from a second operator or a larger buffer? Times are in minutes.
+# Does a line that breaks down gain more from a second operator or a larger buffer?
 seed: 7
 model:
   kind: network
+  time_unit: min
   arrivals: {to: load, saturated: true}             # there is always raw stock
   pools: {operator: 1}
   stations:

@@ -1,4 +1,4 @@
-# How often is a patient delayed with 10 acute and 12 rehabilitation beds? Times are in days.
+# How often is a patient delayed with 10 acute and 12 rehabilitation beds?
 #
 # The stroke pathway of Monks et al. (2016), "A modelling tool for capacity planning in acute and community
 # stroke services", BMC Health Services Research 16:530. As there, the wards have unlimited beds, and the
@@ -6,6 +6,7 @@
 seed: 7
 model:
   kind: network
+  time_unit: d
   stations:
     acute: {servers: infinite}
     rehab: {servers: infinite}

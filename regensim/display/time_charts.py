@@ -43,7 +43,7 @@ def time_charts(
     panels += [Panel(title, partial(_draw_steps, curves, axis), 1.5) for title, curves in schedules.items()]
     caption = f"Each band is a {bins[0].estimate.confidence * 100:g}% confidence interval for its own bin."
     caption += f" These are the first {FEW_CURVES} of {len(names)} curves." * (len(names) > FEW_CURVES)
-    yield Chart(name="by_time", title="Estimates by time", caption=caption, panels=panels, across=1)
+    yield Chart(name="time_curves", title="Estimates by time", caption=caption, panels=panels, across=1)
 
 
 class _TimeAxis:

@@ -1,7 +1,7 @@
-"""Dangers that a model's description shows and a run may not: heavy tails and deadlock."""
+"""Dangers that a model's description shows and a run may not: heavy tails, deadlock, a cut-off law."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress
 
 from regensim.exact.graphs import Graph
@@ -11,6 +11,11 @@ from regensim.models.chain import Chain
 from regensim.models.kinds import Model
 from regensim.models.measures import Measure
 from regensim.models.network import Network, as_network
+from regensim.variates.composed import Mixture, Shifted
+from regensim.variates.distributions import Distribution, Normal
+
+_CUT_TO_NOTE = 1e-3
+"""A cut that moves a mean by a smaller share than this moves no answer by its usual precision."""
 
 
 def deadlock_note(model: Model, traffic: Traffic | None) -> str:
@@ -26,6 +31,24 @@ def deadlock_note(model: Model, traffic: Traffic | None) -> str:
         return ""
     names = ", ".join(compress(traffic.stations, looped))
     return f"Stations {names} can block one another. This run met no deadlock, but a longer one may."
+
+
+def cut_notes(network: Network) -> list[str]:
+    """The means of normal laws that are no longer the ones written."""
+    normals = dict.fromkeys(normal for held in network.laws() for normal in _normals(held.law))
+    return [
+        f"The normal law with mean {each.mu:g} and sd {each.sigma:g} has mean {each.mean:.4g} once it is cut "
+        f"at {each.low:g}."
+        for each in normals
+        if not math.isclose(each.mean, each.mu, rel_tol=_CUT_TO_NOTE)
+    ]
+
+
+def _normals(law: Distribution) -> Iterator[Normal]:
+    if isinstance(law, Normal):
+        yield law
+    for part in law.laws if isinstance(law, Mixture) else [law.law] if isinstance(law, Shifted) else ():
+        yield from _normals(part)
 
 
 def cautions(

@@ -108,7 +108,7 @@ def _run(
     remarks = (
         *dropped,
         *length_notes(findings, request, max(rounds.spent), reason),
-        *dict.fromkeys(variant.note for variant in variants.values() if variant.note),
+        *dict.fromkeys(line for variant in variants.values() for line in variant.remarks),
     )
     notes = (how, *gain_notes(variants, findings, request), *remarks)
     estimates = tuple(

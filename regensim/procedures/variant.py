@@ -12,7 +12,7 @@ from regensim.models.kinds import Model
 from regensim.models.measures import Measure, parse_measures
 from regensim.procedures.admission import check_model
 from regensim.procedures.foresight import Foresight, foresee_chain, foresee_days, foresee_network
-from regensim.procedures.hazards import cautions, deadlock_note
+from regensim.procedures.hazards import cautions, cut_notes, deadlock_note
 from regensim.procedures.losses import unasked_measures
 from regensim.procedures.pilot import Pilot, run_pilot, run_short_pilot
 from regensim.procedures.request import Request
@@ -33,7 +33,7 @@ class Variant:
     exact: list[float]
     cautions: list[str]
     needs: list[Need]
-    note: str
+    remarks: list[str]
     model: Model
 
 
@@ -46,7 +46,7 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
     streams = Streams(seed, "pilot", coupling=coupling)
     measures, window = tuple(simulator.measures), simulator.window
     if isinstance(model, Chain):
-        hazards, note = [""] * len(measures), ""
+        hazards, remarks = [""] * len(measures), []
         foresight = (
             Foresight(0, 0, [Need()] * len(measures))
             if window
@@ -57,7 +57,7 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
         traffic = traffic_of(network)
         foresight = foresee_network(network, traffic, measures, endless=endless)
         hazards = cautions(network if window else model, traffic, measures, endless=endless)
-        note = deadlock_note(model, traffic) if endless else ""
+        remarks = [*filter(None, [deadlock_note(model, traffic) * endless]), *cut_notes(network)]
     if window:
         foresight = foresee_days(foresight, window, simulator.day)
     needs = [need if each.is_asked else Need() for each, need in zip(measures, foresight.needs, strict=True)]
@@ -69,7 +69,7 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
         pilot = run_pilot(plain, streams, budget, floors, cycles_needed=cycles_needed)
     has_theory = request.consult_theory and not request.horizon and not request.by
     exact = exact_values(model, measures) if has_theory else [math.nan] * len(measures)
-    return Variant(simulator, pilot, exact, hazards, needs, note, model)
+    return Variant(simulator, pilot, exact, hazards, needs, remarks, model)
 
 
 def _affordable(foresight: Foresight, measures: Sequence[Measure], request: Request) -> Foresight:

@@ -268,3 +268,12 @@ def test_compiling_is_announced_once(capsys):
         for signature in ("int64(int64)", "float64(float64)"):
             helper(double).compile(signature)
     assert capsys.readouterr().err.count("Compiling") == 1
+
+
+def test_a_run_says_what_a_cut_does_to_a_normal_mean(command):
+    def said(sd):
+        law = f"model.service={{dist: normal, mean: 1, sd: {sd}, shift: 0.1}}"
+        return " ".join(command("run", "--set", law, spec=SHORT).stdout.split())
+
+    assert "has mean 1.288 once it is cut at 0" in said(1)  # 1 + phi(1) / Phi(1)
+    assert "normal law" not in said(0.1)

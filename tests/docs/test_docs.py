@@ -1,7 +1,8 @@
 """The manual is run: each page's `python` and `sh` fences in order, in an empty folder of its own.
 
 A fence with `title="NAME"` is written to that file instead. `text`, `console` and the rest are not run.
-The `python` fences of a page share one namespace, and any failing command fails an `sh` fence.
+The `python` fences of a page share one namespace, and any failing command fails an `sh` fence, unless the
+fence expects that with `status=N`.
 """
 
 import os
@@ -30,14 +31,18 @@ class Fence(NamedTuple):
     file: str | None
     code: str
     line: int
+    status: int
 
 
 def fences(page):
     text = page.read_text(encoding="utf-8")
     for match in FENCE.finditer(text):
         title = re.search(r'title="([^"]+)"', match[4])
+        status = re.search(r"status=(\d+)", match[4])
         line = text.count("\n", 0, match.start(5))
-        yield Fence(match[3], title and title[1], textwrap.dedent(match[5]), line)
+        yield Fence(
+            match[3], title and title[1], textwrap.dedent(match[5]), line, int(status[1]) if status else 0
+        )
 
 
 def run_page(page):
@@ -60,7 +65,9 @@ def run_page(page):
                 text=True,
                 timeout=600,
             )
-            assert done.returncode == 0, f"{page}:{fence.line}\n{fence.code}\n{done.stdout}\n{done.stderr}"
+            assert done.returncode == fence.status, (
+                f"{page}:{fence.line}\n{fence.code}\n{done.stdout}\n{done.stderr}"
+            )
 
 
 def prose(page):

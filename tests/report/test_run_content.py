@@ -14,7 +14,7 @@ from support.reports import Page, blocks, command, curves, drawn, svg_words
 
 
 def stored(folder):
-    numbers = ("model.service.mean", "estimate", "lower", "upper", "observations")
+    numbers = ("model.service.mean", "estimate", "lower", "upper", "observations", "from", "to")
     return pd.DataFrame(read_table(folder / "estimates.csv", numbers).records())
 
 
@@ -129,7 +129,7 @@ def test_bins_are_curves_above_the_arrival_rate_and_the_staffing(tmp_path):
     run_spec("call_centre_day", overrides={"estimate.precision": "20%"}, out=tmp_path, jobs=1)
     rows = stored(tmp_path).query("measure == 'wait'").dropna(subset="from")
     assert rows.columns.tolist()[-3:] == ["trusted", "from", "to"]
-    panels = {axes.get_title("left"): axes for axes in drawn(blocks(tmp_path)["by_time"])}
+    panels = {axes.get_title("left"): axes for axes in drawn(blocks(tmp_path)["time_curves"])}
     middles = (rows["from"] + rows["to"]) / 2 / 3600
     np.testing.assert_allclose(panels["wait (s)"].lines[0].get_xydata(), np.c_[middles, rows.estimate])
     rates, staff = (panels[title].patches[0].get_data() for title in ("arrivals an hour", "on duty"))
