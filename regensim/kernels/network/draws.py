@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from regensim.basics.compiled import helper
-from regensim.kernels.network.records import CROWD, FIXED_CONTROLS, NONE, SQUARE, State
+from regensim.kernels.network.records import CROWD, FIXED_CONTROLS, GUIDES, NONE, SQUARE, State
 from regensim.kernels.network.switches import USES
 
 
@@ -37,14 +37,13 @@ def draw_time(state: State, source_index: int, crowd: int) -> Any:
 @helper
 def choose_target(state: State, fork: Any) -> Any:
     """The node that a node's or a stream's branches lead to. A single branch takes no random number."""
-    chosen, left = fork.first_branch, fork.branches
-    if left > 1:
+    chosen = fork.first_branch
+    if fork.branches > 1:
         source = state.sources[fork.chooser]
         u = next_variate(state, source)
-        while left > 1:
-            half = np.uint32(left >> 1)
-            passed = state.branches[np.uint32(chosen + half - 1)].cumulative <= u
-            chosen, left = np.uint32(chosen + half * passed), np.uint32(left - half)
+        chosen = state.guides[np.uint32(GUIDES * chosen + np.int64(u * (GUIDES * fork.branches)))]
+        while state.branches[chosen].cumulative <= u:
+            chosen = np.uint32(chosen + 1)
         state.branch_counts[chosen] += 1
         if USES.controls and source.controls != NONE:
             # Only the branch taken is added to; its expected share is subtracted when the row is read.

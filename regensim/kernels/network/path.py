@@ -198,6 +198,7 @@ class NetworkPath:
             nodes=plan.nodes,
             streams=plan.streams.copy(),
             branches=plan.branches,
+            guides=wiring.guides,
             groups=wiring.groups.copy(),
             lines=np.zeros(wiring.line_count, records.LINE),
             pools=wiring.pools.copy(),

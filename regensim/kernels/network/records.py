@@ -21,6 +21,13 @@ UNLIMITED = 2**62
 MOST_CUSTOMERS = 2**21
 
 
+def _padded(record: np.dtype[Any]) -> np.dtype[Any]:
+    """With a power of two for its size, a record is found by a shift and not a multiplication."""
+    names, size = record.names or (), 1 << (record.itemsize - 1).bit_length()
+    layout: Any = {"names": names, "formats": [record[name] for name in names], "itemsize": size}
+    return np.dtype(layout, align=True)
+
+
 def _record(**fields_by_type: str) -> np.dtype[Any]:
     types = {"real": "f8", "count": "i8", "index": "u4", "flag": "?"}
     fields = [(name, types[kind]) for kind, names in fields_by_type.items() for name in names.split()]
@@ -124,6 +131,8 @@ CLASS_SETBACKS = _record(real="abandoned walked_out")
 BEGUN_SUMS = _record(real="begun wait")
 """Services that a horizon cut short."""
 
+STATION, NODE, SOURCE, LINE = map(_padded, (STATION, NODE, SOURCE, LINE))
+
 WAIT, SOJOURN, NUMBER, QUEUE_LENGTH = range(4)
 """What a watch samples."""
 FILL_STATION, FILL_GROUP, PLACE_CUSTOMER, NEXT_IN_BATCH, FEED_STATION, INSTALL_SERVER = range(6)
@@ -141,6 +150,10 @@ START_WAITING, ADMIT, CLOSE, CUT_SHORT, END_DAY, BEGIN_DAY, REPEAT_DAY = range(7
 WAITING, WORKING, BLOCKED, STALLED_ON_SERVER, AT_GATE, COMPLETED, NODE_METERS = range(7)
 DUTY, DOWN, SITE_METERS = range(3)
 """The meters of a node and of a site, and how many each has."""
+
+GUIDES = 32
+"""A fork cuts [0, 1) into this many pieces per branch, and lists the first branch that each can lead to.
+More take more of the cache; fewer leave more uniforms to search on from there."""
 
 FIXED_CONTROLS = 3
 """Every source's first controls: its centred draw x, then x^2 - E x^2, then x times the number present."""
@@ -165,6 +178,7 @@ class State(NamedTuple):
     nodes: Records
     streams: Records
     branches: Records
+    guides: Records
     groups: Records
     lines: Records
     pools: Records

@@ -168,7 +168,8 @@ def _start(state: State, station: Any, who: int) -> None:
 def _work(state: State, station: Any, who: int, time: float) -> None:
     run, customer = state.run[0], state.customers[who]
     customer.started, due = run.now, run.now + time
-    run.serving += not state.nodes[customer.node].home
+    if USES.watches:
+        run.serving += not state.nodes[customer.node].home
     if USES.breakdowns and fails_within(state, customer, time):
         slot = schedule(state, run.now + state.servers[customer.server].life, SERVER_CHANGE, customer.server)
     else:
@@ -187,7 +188,8 @@ def _work(state: State, station: Any, who: int, time: float) -> None:
 def _stop_work(state: State, station: Any, customer: Any, due: float) -> Any:
     """Returns how long this stretch of work lasted."""
     run = state.run[0]
-    run.serving -= not state.nodes[customer.node].home
+    if USES.watches:
+        run.serving -= not state.nodes[customer.node].home
     if USES.extras:
         customer.slot, customer.working = NONE, False
     if USES.breakdowns:

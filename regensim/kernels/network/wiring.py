@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from regensim.basics.arrays import Ints
 from regensim.kernels.network import records
 from regensim.kernels.network.records import NONE, UNLIMITED, Records
 from regensim.kernels.network.timetable import page_count, timetable
@@ -67,6 +68,7 @@ class Wiring:
         self.sources: list[Source] = []
         self._source_index: dict[str, int] = {}
         self._branches: list[Row] = []
+        self._guides: list[Ints] = []
         self._models = [network.stations[name] for name in self.station_names]
         self._first_station = [0, *accumulate(int(station.copies) for station in self._models)]
         widths = (int(network.stations[stop.station].copies) for stop in network.stops.values())
@@ -83,6 +85,7 @@ class Wiring:
         self.streams = table(records.STREAM, self._streams())
         self._wire_pools()
         self.branches = table(records.BRANCH, self._branches)
+        self.guides = np.concatenate(self._guides).astype(np.uint32)
         self.probabilities = np.array([branch["probability"] for branch in self._branches])
         self.home = NONE if network.population is None else self.station_index[network.population.at]
         self.has_setbacks = bool(network.behaviours & {"patience", "overflow", "breakdowns"})
@@ -258,9 +261,10 @@ class Wiring:
         return self._source_index[name]
 
     def _fork(self, name: str, chances: Mapping[Any, float]) -> Row:
-        first, cumulative = len(self._branches), 0.0
-        for place, probability in chances.items():
-            cumulative += probability
+        first, pieces = len(self._branches), records.GUIDES * len(chances)
+        bounds = np.append(np.cumsum(list(chances.values()))[:-1], np.inf)
+        self._guides.append(first + np.searchsorted(bounds, np.arange(pieces) / pieces))
+        for (place, probability), cumulative in zip(chances.items(), bounds, strict=True):
             target = self.node_index.get(place, NONE)
             self._branches.append({"cumulative": cumulative, "target": target, "probability": probability})
         chooser = self._source(name, None) if len(chances) > 1 else NONE
