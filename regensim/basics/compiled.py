@@ -1,5 +1,6 @@
 """How loops are compiled. Importing this module loads numba, so import it, and its users, late."""
 
+import gc
 import hashlib
 import logging
 from collections.abc import Callable
@@ -27,14 +28,35 @@ class _CompileNotice(event.Listener):
     """Logs that a loop is being compiled, which numba reports only when its cache has no copy."""
 
     def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith("regensim."):
+        if _is_ours(started):
             logging.getLogger("regensim").info("Compiling the simulation loops; later runs skip this.")
 
     def on_end(self, ended: Any) -> None:
         pass
 
 
+class _CollectorPause(event.Listener):
+    """Searching for garbage while compiling finds little, and takes a fifteenth of the time."""
+
+    def __init__(self) -> None:
+        self._was_on: list[bool] = []  # Compilations nest, and numba makes one at a time.
+
+    def on_start(self, started: Any) -> None:
+        self._was_on.append(gc.isenabled())
+        if _is_ours(started):
+            gc.disable()
+
+    def on_end(self, ended: Any) -> None:
+        if self._was_on and self._was_on.pop():
+            gc.enable()
+
+
+def _is_ours(compilation: Any) -> bool:
+    return bool(compilation.data["dispatcher"].py_func.__module__.startswith("regensim."))
+
+
 event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _CollectorPause())
 
 
 def helper(function: Function) -> Function:
