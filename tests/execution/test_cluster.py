@@ -3,6 +3,7 @@ import socket
 import subprocess
 from contextlib import closing
 
+import pandas as pd
 import pytest
 
 pytest.importorskip("distributed")
@@ -19,8 +20,8 @@ from regensim_experiments.store.manifest import Manifest
 from regensim_experiments.tasks.estimate import run_plan
 from regensim_experiments.tasks.estimate_plan import plan_runs
 from support.cluster import Cluster, fix_own_address
-from support.jobs import deadlock, draws
-from support.specs import QUEUE, write
+from support.jobs import deadlock, draws, use_one_loop
+from support.specs import EVERY_BEHAVIOUR, QUEUE, write
 
 fix_own_address()
 
@@ -62,6 +63,13 @@ def test_a_worker_killed_mid_run_changes_no_number(cluster, tmp_path):
     assert killer.finished > 15
     assert victim.wait() == -9
     assert remote.table.to_csv() == local.table.to_csv()
+
+
+def test_stations_behave_on_a_cluster_as_they_do_here(cluster, tmp_path):
+    run(cluster.address, [Job("prepare", use_one_loop, ())])
+    spec = write(tmp_path, EVERY_BEHAVIOUR)
+    remote, local = run_spec(spec, scheduler=cluster.address), run_spec(spec, jobs=1)
+    pd.testing.assert_frame_equal(remote.to_frame(), local.to_frame(), check_exact=True)
 
 
 def test_even_a_single_worker_gets_the_jobs(cluster):

@@ -42,3 +42,42 @@ def refusal(folder, text, *settings):
     with pytest.raises(InputError) as caught:
         read(folder, text, *settings)
     return str(caught.value).replace(f"{folder}/", "")
+
+
+EVERY_BEHAVIOUR = """
+model:
+  kind: network
+  pools: {hand: 2}
+  stations:
+    front:
+      service: &unit {dist: exponential, mean: 1}
+      copies: 2
+      dispatch: best_of_2
+      discipline: random
+      patience: {dist: normal, mean: 3, sd: 1}
+      on_abandon: pause
+      waiting_room: 3
+      overflow: cpu
+      uses: hand
+      next: {bench: 0.5, cpu: 0.2, exit: 0.3}
+    pause: {servers: infinite, service: *unit, next: {front: 0.5, exit: 0.5}}
+    bench:
+      service: {dist: exponential, mean: 0.5, shift: 0.1}
+      preemption: resume
+      breakdowns: {up: {dist: exponential, mean: 20}, repair: *unit}
+      uses: hand
+    cpu: {service: {dist: exponential, mean: 0.3}, discipline: processor_sharing}
+  classes:
+    urgent: {arrivals: {to: front, arrival_rate: 0.2}}
+    bulk: {priority: 1, arrivals: {to: front, arrival_rate: 0.3, batch: {1: 0.5, 3: 0.5}}}
+    users:
+      population: {size: 2, at: pause}
+      stations: {pause: {next: cpu}, cpu: {next: pause}}
+estimate:
+  measures: [p90(front.wait), prob(cpu.number == 2), front.service_level(1), bulk.abandonment,
+             bench.availability, hand.utilization, users.cpu.sojourn]
+  observations: 400_000
+compare:
+  now: {}
+  more_hands: {model.pools.hand: 3}
+"""
