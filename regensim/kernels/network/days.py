@@ -60,7 +60,7 @@ class DayPath(NetworkPath):
         self._run["stage_width"] = controls.of_stage.width
         sources = self.state.sources
         sources["ration"] = [(rations or {}).get(source.name, 0) for source in wiring.sources]
-        sources["ration_end"] = self._block * np.arange(len(sources)) + sources["ration"]
+        sources["ration_end"] += sources["ration"]
         self._drain = (-1, 0)
 
     @property

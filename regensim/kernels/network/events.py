@@ -30,11 +30,23 @@ from regensim.kernels.network.service import change_server, end_service
 from regensim.kernels.network.stretches import end_stretch
 from regensim.kernels.network.switches import USES
 
+AFRESH = -(2**62)
+
 
 @specialised_loop
-def run_events(tables: State, last_completion: int, last_time: float, until_regeneration: bool) -> int:
-    """Run until a stop is met, or until Python must supply variates or room. Says which."""
-    return handle_events(by_reference(tables), last_completion, last_time, until_regeneration)
+def run_events(
+    tables: State, last_completion: int, last_time: float, until_regeneration: bool, placement: Ints
+) -> int:
+    """Run until a stop is met, or until Python must supply variates or room. Says which.
+
+    Asked for completion `AFRESH`, it only starts again from the `placement`. A loop of its own for that
+    would add a tenth to the time of compiling, since each must unpack the state.
+    """
+    state = by_reference(tables)
+    if last_completion == AFRESH:
+        place_afresh(state, placement)
+        return records.REACHED
+    return handle_events(state, last_completion, last_time, until_regeneration)
 
 
 @helper
@@ -160,14 +172,9 @@ def _run_errand(state: State) -> Any:
     return subject
 
 
-@specialised_loop
-def start_afresh(tables: State, placement: Ints) -> None:
-    """Empty the network and set the clock to zero, with one customer heading for each node listed."""
-    place_afresh(by_reference(tables), placement)
-
-
 @helper
 def place_afresh(state: State, placement: Ints) -> None:
+    """Empty the network and set the clock to zero, with one customer heading for each node listed."""
     run = state.run[0]
     run.completions = run.logged = run.days = 0
     _begin(state, placement)

@@ -13,7 +13,7 @@ from regensim.kernels.network import records
 from regensim.kernels.network.calendar import larger_calendar
 from regensim.kernels.network.controls import ControlPlan
 from regensim.kernels.network.deadlock import members, require_no_deadlock
-from regensim.kernels.network.events import run_events, start_afresh
+from regensim.kernels.network.events import AFRESH, run_events
 from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, PooledTables, Records, State
 from regensim.kernels.network.replications import PROGRESS, run_replications
 from regensim.kernels.network.sums import name_sums, sum_widths
@@ -21,7 +21,9 @@ from regensim.kernels.network.switches import switches_for
 from regensim.kernels.network.wiring import Wiring
 from regensim.variates.streams import Streams
 
-_BLOCK = 8192
+_FIRST_FILL, _BLOCK = 2**11, 2**15
+"""Variates drawn at once for a source: few at first, which a short run would waste, and then ever more,
+since each return to Python costs as much as a thousand events."""
 _ALL_BLOCKS = 2**21
 _LOG = 2**14
 _PAUSES_PER_CHECK = 16
@@ -61,11 +63,12 @@ class NetworkPath:
         self._switches = switches_for(
             [*wiring.network.behaviours, *filter(needs.get, needs), *plan.switches, *also, *ALWAYS_ON]
         )
-        self._run_events, self._start_afresh = run_events(self._switches), start_afresh(self._switches)
+        self._run_events = run_events(self._switches)
         # Each unit that a service frees may start another, beside the one that its server starts.
         self._extra_starts = int(wiring.stations["uses"].max())
         self._reserve = 4 + self._extra_starts  # More variates than one pass can take from a source.
         self._block = max(min(_ALL_BLOCKS // len(wiring.sources), _BLOCK), 16 * self._reserve)
+        self._fills = [min(max(_FIRST_FILL, 16 * self._reserve), self._block)] * len(wiring.sources)
         self._sums = np.zeros(sum(sum_widths(wiring, wiring.pages)) + plan.width)
         distinct = list(dict.fromkeys(watches))
         self._watch_numbers = [distinct.index(watch) for watch in watches]
@@ -73,6 +76,7 @@ class NetworkPath:
         self._run = self.state.run[0]
         self._logs: list[Records] = []
         self._pauses = 0
+        self._top_up_at = self.state.sources["low"].copy()
         self._refill()
         self.restart(wiring.homes)
 
@@ -93,15 +97,16 @@ class NetworkPath:
         self._run["stretch_end"] = self._run["stretch"] or UNLIMITED
         self._logs.clear()
         self.observations, self._taken_at, self._taken_time = 0, 0, 0.0
-        self._start_afresh(self.state, placement)
+        self._run_events(self.state, AFRESH, 0.0, False, placement)
 
     def advance(self, count: int, until_regeneration: bool = False, until_time: float = math.inf) -> bool:
         """Run `count` more service completions, or up to a time, or until the last arrival has left.
 
         With `until_regeneration`, stop just before an arrival to an empty network, and return True then.
         """
-        last, until_time = int(self.observations + count), float(until_time)  # Other types would recompile.
-        while (stop := self._run_events(self.state, last, until_time, until_regeneration)) == records.PAUSED:
+        # Other types would recompile.
+        stops = int(self.observations + count), float(until_time), until_regeneration
+        while (stop := self._run_events(self.state, *stops, _NOBODY)) == records.PAUSED:
             self._supply()
         if stop == records.STALLED:
             self.check()
@@ -185,7 +190,7 @@ class NetworkPath:
         run["spare_slots"] = spare = 3 + self._extra_starts if "extras" in self._switches else 2
         sources = plan.sources.copy()
         sources["next"] = self._block * np.arange(1, len(sources) + 1)
-        sources["low"] = sources["next"] - self._reserve
+        sources["low"], sources["ration_end"] = sources["next"] - self._reserve, sources["next"]
         customers, errands = self._room_for(64)
         no_calendar = np.empty(0, records.EVENT), np.empty(0, records.SLOT)
         calendar, slots = larger_calendar(*no_calendar, 1 << (len(wiring.streams) + spare).bit_length())
@@ -249,15 +254,17 @@ class NetworkPath:
 
     def _refill(self) -> None:
         """Top up the blocks that are nearly used too, or many sources would each pause the loop in turn."""
-        reading, variates = self.state.sources["next"], self.state.variates
-        for index in np.flatnonzero(reading > self.state.sources["low"] - self._block // 8).tolist():
+        sources, variates = self.state.sources, self.state.variates
+        reading = sources["next"]
+        for index in (reading > self._top_up_at).nonzero()[0].tolist():
             name, law, _ = self._wiring.sources[index]
-            start, end = index * self._block, (index + 1) * self._block
-            unread = end - int(reading[index])
+            size, end = self._fills[index], (index + 1) * self._block
+            start, unread = end - size, end - int(reading[index])
             variates[start : start + unread] = variates[end - unread : end]
             self._streams.fill(name, law, variates[start + unread : end])
-            self.state.sources["ration_end"][index] -= end - unread - start
-            reading[index] = start
+            sources["ration_end"][index] -= size - unread
+            reading[index], self._top_up_at[index] = start, end - self._reserve - size // 8
+            self._fills[index] = min(4 * size, self._block)
 
     def _save_log(self) -> None:
         # Copied as plain bytes, since NumPy copies records a field at a time.
