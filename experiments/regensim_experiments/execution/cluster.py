@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -21,6 +21,7 @@ from regensim.errors import InputError
 from regensim.version import __version__
 from regensim_experiments.execution.errors import WorkersLostError
 from regensim_experiments.execution.listener import Listener
+from regensim_experiments.execution.workers import one_blas_thread
 from regensim_experiments.store.manifest import package_versions
 
 SECONDS_TO_CONNECT = 5.0
@@ -115,10 +116,17 @@ def _check_versions(client: Any, listener: Listener) -> None:
         )
 
 
+@cache
+def _limit_blas_once() -> None:
+    """For good, as Dask's nanny does: to undo it after one job would undo it under the jobs beside it."""
+    one_blas_thread()
+
+
 def _run_remotely(version: str, job: Job) -> JobResult:
     """Workers can join after the first check, so each job makes it again."""
     if version != __version__:
         raise InputError(f"a worker has regensim version {__version__}, but the run has {version}")
+    _limit_blas_once()
     return job()
 
 

@@ -1,24 +1,21 @@
 """The `JobMapper` of a run, with its output folder: where jobs go, and what is kept of them."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
 from string import digits
 from typing import Any
 from weakref import WeakSet
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from regensim.basics.jobs import MOST_WORKERS, Finished, Job, JobMapper, JobResult
 from regensim.basics.validation import whole
 from regensim.errors import InputError
 from regensim_experiments.execution.listener import Listener
-from regensim_experiments.execution.workers import LocalWorkers, Workers
+from regensim_experiments.execution.workers import LocalWorkers, Workers, one_blas_thread
 from regensim_experiments.store.checkpoints import Checkpoints
 from regensim_experiments.store.csv_files import Table
 from regensim_experiments.store.folder import OutputFolder, open_folder
@@ -152,7 +149,7 @@ def open_run(manifest: Manifest, options: RunOptions, written: object = None) ->
             changes = "; ".join(checkpoints.changes)
             options.listener.note(f"Jobs are redone unless a sample of them comes out the same: {changes}.")
         workers = stack.enter_context(_workers(options))
-        stack.enter_context(_one_blas_thread())
+        stack.enter_context(one_blas_thread())
         runner = stack.enter_context(closing(Runner(workers, checkpoints, options.listener)))
         yield Run(runner, manifest, folder)
 
@@ -165,10 +162,3 @@ def _workers(options: RunOptions) -> AbstractContextManager[Workers]:
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
     return open_cluster(options.scheduler, options.listener)
-
-
-def _one_blas_thread() -> AbstractContextManager[Any]:
-    """A threaded BLAS splits its sums by the number of cores, which would change the last digits."""
-    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
-        import_module("scipy.linalg")  # SciPy brings its own BLAS, and only a loaded one can be limited.
-    return threadpool_limits(1)

@@ -1,9 +1,14 @@
 """Carry out jobs on this machine's cores: in threads, and in processes once threads prove slower."""
 
+import os
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
-from typing import Protocol
+from contextlib import AbstractContextManager
+from importlib import import_module
+from typing import Any, Protocol
+
+from threadpoolctl import threadpool_limits
 
 from regensim.basics.jobs import MOST_THREADS, Finished, Job, JobResult, run_in_threads
 
@@ -55,3 +60,10 @@ class LocalWorkers:
         while waiting and self._threads_serve:
             job = waiting.popleft()
             yield Job(job.key, timed, (job,))
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """A threaded BLAS splits its sums by the number of cores, which would change the last digits."""
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        import_module("scipy.linalg")  # SciPy brings its own BLAS, and only a loaded one can be limited.
+    return threadpool_limits(1)
