@@ -44,6 +44,27 @@ def tandem(stations: int, service: Spec) -> Spec:
     }
 
 
+def blocking_line(stations: int) -> Spec:
+    """Each station after the first has two places to wait, and blocks when they are taken."""
+    line = tandem(stations, exponential(0.55))
+    for station in list(line["stations"].values())[1:]:
+        station |= {"waiting_room": 2, "when_full": "block"}
+    return line
+
+
+def operated_line() -> Spec:
+    line = tandem(3, exponential(0.5)) | {"pools": {"operator": 2}}
+    for station in line["stations"].values():
+        station["uses"] = ["operator"]
+    return line
+
+
+def preemptive_desk() -> Spec:
+    desk = tandem(1, exponential(0.8))
+    desk["stations"]["s0"]["preemption"] = "resume"
+    return desk | {"classes": {"high": {"share": 0.5}, "low": {"share": 0.5, "priority": 1}}}
+
+
 def mesh(stations: int, load: float = 0.7) -> Spec:
     """A ring of single servers with Weibull times. Customers enter anywhere, and branch or leave at each."""
     names = [f"s{index}" for index in range(stations)]
@@ -160,4 +181,20 @@ LARGE_NETWORKS = {
     "random50": Workload("50 stations at random", tangle(50, 1), "sojourn"),
     "servers": Workload("30 stations at random, 1 to 4 servers", tangle(30, 2, most_servers=4), "sojourn"),
     "closed": Workload("20 stations at random, closed", tangle(20, 2, population=50), "sojourn"),
+}
+
+BLOCKING_LINE = Workload("Five stations that block", blocking_line(5), "sojourn")
+
+_FAILURES = {"up": exponential(50), "repair": exponential(2)}
+BEHAVIOURS = {
+    "patience": Workload("Patience, 10 servers", mmc(1, 10) | {"patience": exponential(2)}, "sojourn"),
+    "lcfs": Workload("Last come, first served", mmc(0.8) | {"discipline": "lcfs"}, "sojourn"),
+    "sharing": Workload("Processor sharing", mmc(0.8) | {"discipline": "processor_sharing"}, "sojourn"),
+    "batch": Workload("Batches of three", mmc(0.8 / 3, 2) | {"batch": 3}, "sojourn"),
+    "preemption": Workload("Preemption, two classes", preemptive_desk(), "sojourn"),
+    "balancer": Workload(
+        "Shortest of 8 queues", mmc(0.8 * 8) | {"copies": 8, "dispatch": "shortest_queue"}, "sojourn"
+    ),
+    "breakdowns": Workload("Breakdowns", mmc(0.7, 2) | {"breakdowns": _FAILURES}, "sojourn"),
+    "pool": Workload("Three stations, two operators", operated_line(), "sojourn"),
 }

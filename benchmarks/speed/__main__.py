@@ -16,18 +16,21 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 sys.path.pop(0)
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from speed.answers import WrongAnswerError
+from speed.answers import RACED, WrongAnswerError
 from speed.hardware import hardware
 from speed.large_models import event_cost, sparse_chain
 from speed.one_day import one_day
 from speed.precision import controls, interval
 from speed.processes import memory, start_up, workers
+from speed.release import against_release, compiling
 from speed.throughput import PEERS, throughput
 from speed.timing import FULL, QUICK
 from workloads import WORKLOADS
 
 PARTS = (
     "throughput",
+    "release",
+    "compiling",
     "interval",
     "controls",
     "one-day",
@@ -46,8 +49,8 @@ PARTS = (
     "--workload",
     "keys",
     multiple=True,
-    default=list(WORKLOADS),
-    type=click.Choice(list(WORKLOADS)),
+    default=list(RACED),
+    type=click.Choice(list(RACED)),
     help="Only this workload, in throughput, interval and controls. May be repeated.",
 )
 @click.option(
@@ -63,8 +66,10 @@ def main(parts: Sequence[str], keys: Sequence[str], peers: Sequence[str], quick:
     scale = QUICK if quick else FULL
     measure = {
         "throughput": lambda: throughput(scale, keys, peers),
+        "release": lambda: against_release(scale),
+        "compiling": lambda: compiling(scale),
         "interval": lambda: interval(scale, keys),
-        "controls": lambda: controls(scale, keys),
+        "controls": lambda: controls(scale, [key for key in keys if key in WORKLOADS]),
         "one-day": lambda: one_day(scale),
         "workers": lambda: workers(scale, ["q1"], multiple=8),
         "long-workers": lambda: workers(scale, ["q1", "mm1"], multiple=40),

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import regensim
 from speed.timing import cpu_timed
-from workloads import WORKLOADS, Workload
+from workloads import BEHAVIOURS, WORKLOADS, Workload
 
+RACED = WORKLOADS | BEHAVIOURS
 _REFERENCE_OBSERVATIONS = 10**7
 _REFERENCE_SEED = 10**6
 _STANDARD_ERRORS = 4.5
@@ -38,7 +39,7 @@ def crude_variance(uncontrolled: regensim.Estimate) -> float:
 def reference(key: str) -> Reference:
     """The exact value, or where theory has none a long run of regensim, which the peers then confirm."""
     long_run, _ = timed_estimate(
-        WORKLOADS[key], observations=_REFERENCE_OBSERVATIONS, controls="none", seed=_REFERENCE_SEED
+        RACED[key], observations=_REFERENCE_OBSERVATIONS, controls="none", seed=_REFERENCE_SEED
     )
     if math.isfinite(long_run.exact):
         return Reference(long_run.exact, 0.0, crude_variance(long_run))
@@ -53,5 +54,5 @@ def require_close(what: str, found: float, expected: float, std_error: float) ->
 
 def check_answer(key: str, simulator: str, found: float, std_error: float) -> None:
     known = reference(key)
-    what = f"{simulator} on {WORKLOADS[key].title}"
+    what = f"{simulator} on {RACED[key].title}"
     require_close(what, found, known.value, math.hypot(known.std_error, std_error))

@@ -7,7 +7,7 @@ from functools import partial
 from statistics import median
 
 import regensim
-from speed.answers import WrongAnswerError
+from speed.answers import RACED, WrongAnswerError
 from speed.commands import command, run_model
 from speed.peers.in_c import program
 from speed.tables import Table, figure, times, verdict
@@ -15,7 +15,10 @@ from speed.throughput import simulator
 from speed.timing import Scale, length_lasting, scratch
 from workloads import WORKLOADS
 
-_START_UP_SECONDS = {"--help": 0.3, "run single_server": 2, "run time_sharing": 2, "run machine_health": 2}
+_START_UP_SECONDS = {"--help": 0.3} | {
+    f"run {example}": 2
+    for example in ("single_server", "time_sharing", "impatient_callers", "shared_operator", "machine_health")
+}
 _TWO_WORKER_GAIN = 1.7
 _MOST_MEMORY_GROWTH = 1.25
 
@@ -36,7 +39,7 @@ def _start_up_row(line: str, target: float, scale: Scale) -> list[str]:
 def start_up(scale: Scale) -> Table:
     return Table(
         "Start-up",
-        "Wall seconds for the whole process, on a bundled queue, network and chain. The first run starts "
+        "Wall seconds for the whole process, on bundled examples. The first run starts "
         f"with no compiled code; the later figure is the median of {scale.repeats}.",
         ["command", "first run", "later runs", "target", "result"],
         [_start_up_row(line, target, scale) for line, target in _START_UP_SECONDS.items()],
@@ -95,7 +98,7 @@ def workers(scale: Scale, keys: Sequence[str], multiple: int) -> Table:
 
 
 def _memory_row(key: str, lengths: list[int]) -> list[str]:
-    workload = WORKLOADS[key]
+    workload = RACED[key]
     measures = [workload.measure, f"p90({workload.measure})"]
     # The first run may compile, which takes more memory than simulating.
     _, *peaks = (
@@ -116,5 +119,5 @@ def memory(scale: Scale) -> Table:
         "Peak resident MB of `regensim run --jobs 1` by the number of observations, for a mean and a 90th "
         "percentile with controls on.",
         ["workload", *(f"1e{power}" for power in powers), "growth", "target", "result"],
-        [_memory_row(key, [10**power for power in powers]) for key in ("mm1", "q1")],
+        [_memory_row(key, [10**power for power in powers]) for key in ("mm1", "q1", "patience")],
     )

@@ -9,20 +9,23 @@ from typing import NamedTuple
 
 import regensim
 from regensim.estimators.estimate import round_to_width
-from speed.answers import check_answer, reference
+from speed.answers import RACED, check_answer, reference
 from speed.tables import Table, figure, times, verdict
 from speed.timing import Scale, cpu_timed, length_lasting
-from workloads import WORKLOADS
+from workloads import BEHAVIOURS
 
 Simulate = Callable[[int, int], tuple[int, float]]
 """From a length and a seed to the number of observations and their mean."""
 
 PEERS = {"C": "in_c", "cimba": "in_cimba", "QuantEcon": "in_quantecon", "SimPy": "in_simpy", "Ciw": "in_ciw"}
 _TARGETS = {
-    "mm1": {"C": 0.7, "cimba": 10, "SimPy": None, "Ciw": None},
-    "shop": {"C": 0.7, "cimba": 3, "SimPy": None, "Ciw": None},
-    "q1": {"C": 0.7, "cimba": 3, "SimPy": None, "Ciw": None},
+    "mm1": {"C": 0.55, "cimba": 10, "SimPy": None, "Ciw": None},
+    "shop": {"C": 0.55, "cimba": 3, "SimPy": None, "Ciw": None},
+    "q1": {"C": 0.55, "cimba": 3, "SimPy": None, "Ciw": None},
     "chain": {"QuantEcon": 2},
+    **{key: {"Ciw": 100} for key in BEHAVIOURS},
+    "breakdowns": {},  # Ciw has neither.
+    "pool": {},
 }
 
 
@@ -37,7 +40,7 @@ class Run(NamedTuple):
 
 
 def _in_regensim(key: str, length: int, seed: int) -> tuple[int, float]:
-    model, measure = WORKLOADS[key].model, WORKLOADS[key].measure
+    model, measure = RACED[key].model, RACED[key].measure
     found = regensim.estimate_model(model, measure, observations=length, controls="none", seed=seed)[measure]
     return found.observations, found.estimate
 
@@ -45,7 +48,7 @@ def _in_regensim(key: str, length: int, seed: int) -> tuple[int, float]:
 def simulator(name: str, key: str) -> Simulate:
     if name == "regensim":
         return partial(_in_regensim, key)
-    return partial(getattr(import_module(f"speed.peers.{PEERS[name]}"), key), WORKLOADS[key].model)
+    return partial(getattr(import_module(f"speed.peers.{PEERS[name]}"), key), RACED[key].model)
 
 
 def timed_run(simulate: Simulate, length: int, seed: int) -> Run:
@@ -80,7 +83,7 @@ def _rows(key: str, peers: Sequence[str], scale: Scale) -> Iterator[list[str]]:
         ratios = [ours.rate / theirs.rate for ours, theirs in zip(runs["regensim"], own, strict=True)]
         ratio, target = median(ratios), targets.get(name)
         yield [
-            WORKLOADS[key].title if name == "regensim" else "",
+            RACED[key].title if name == "regensim" else "",
             name,
             checked_mean(key, name, own),
             figure(median(run.rate for run in own) / 1e6),

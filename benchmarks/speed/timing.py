@@ -48,7 +48,7 @@ def cpu_timed(function: Callable[..., Result], *args: object, **options: object)
     return result, _cpu_seconds() - started
 
 
-def length_lasting(seconds: float, run: Callable[[int], object], length: int = 20_000) -> int:
+def length_lasting(seconds: float, run: Callable[[int], object], length: int = 2000) -> int:
     """The length at which `run` takes about this much CPU time. An untimed first call compiles it."""
     run(length)
     while (spent := cpu_timed(run, length)[1]) < seconds / 2:

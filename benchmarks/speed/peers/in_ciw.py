@@ -18,22 +18,82 @@ def _law(law: Distribution) -> ciw.dists.Distribution:
     return ciw.dists.Weibull(law.scale, law.shape)
 
 
-def _simulate(length: int, seed: int, **network: Any) -> ciw.Simulation:
+def _simulate(length: int, seed: int, node_class: Any = None, **network: Any) -> ciw.Simulation:
     ciw.seed(seed)
-    simulation = ciw.Simulation(ciw.create_network(**network))
+    simulation = ciw.Simulation(ciw.create_network(**network), node_class=node_class)
     simulation.simulate_until_max_time(length)
     return simulation
 
 
 def mm1(model: Queue, length: int, seed: int) -> tuple[int, float]:
-    records = _simulate(
+    records = _simulate(length, seed, **_one_node(model)).get_all_records()
+    return len(records), fmean(record.waiting_time for record in records)
+
+
+def _sojourn(length: int, seed: int, **network: Any) -> tuple[int, float]:
+    """Of those served. A stop of no time, at a balancer, is no service."""
+    records = _simulate(length, seed, **network).get_all_records(only=["service"])
+    stays = [record.exit_date - record.arrival_date for record in records if record.service_time]
+    return len(stays), fmean(stays)
+
+
+def _one_node(model: Queue) -> dict[str, Any]:
+    return {
+        "arrival_distributions": [_law(model.interarrival)],
+        "service_distributions": [_law(model.service)],
+        "number_of_servers": [model.servers],
+    }
+
+
+def patience(model: Queue, length: int, seed: int) -> tuple[int, float]:
+    return _sojourn(length, seed, **_one_node(model), reneging_time_distributions=[_law(model.patience)])
+
+
+def lcfs(model: Queue, length: int, seed: int) -> tuple[int, float]:
+    return _sojourn(length, seed, **_one_node(model), service_disciplines=[ciw.disciplines.LIFO])
+
+
+def sharing(model: Queue, length: int, seed: int) -> tuple[int, float]:
+    return _sojourn(
+        length, seed, **_one_node(model) | {"number_of_servers": [math.inf]}, node_class=ciw.PSNode
+    )
+
+
+def batch(model: Queue, length: int, seed: int) -> tuple[int, float]:
+    return _sojourn(
+        length, seed, **_one_node(model), batching_distributions=[ciw.dists.Deterministic(model.batch)]
+    )
+
+
+def preemption(model: Network, length: int, seed: int) -> tuple[int, float]:
+    (desk,), rate = model.stations.values(), model.arrivals[0].rate
+    return _sojourn(
         length,
         seed,
-        arrival_distributions=[_law(model.interarrival)],
-        service_distributions=[_law(model.service)],
-        number_of_servers=[1],
-    ).get_all_records()
-    return len(records), fmean(record.waiting_time for record in records)
+        arrival_distributions={
+            name: [ciw.dists.Exponential(rate * kind.share)] for name, kind in model.classes.items()
+        },
+        service_distributions={name: [_law(desk.service)] for name in model.classes},
+        number_of_servers=[desk.servers],
+        priority_classes=(
+            {name: int(kind.priority) for name, kind in model.classes.items()},
+            [desk.preemption],
+        ),
+    )
+
+
+def balancer(model: Queue, length: int, seed: int) -> tuple[int, float]:
+    """Ciw's balancer is a node before the copies."""
+    copies = list(range(2, 2 + model.copies))
+    routers = [ciw.routing.LoadBalancing(copies), *(ciw.routing.Leave() for _ in copies)]
+    return _sojourn(
+        length,
+        seed,
+        arrival_distributions=[_law(model.interarrival), *(None for _ in copies)],
+        service_distributions=[ciw.dists.Deterministic(0.0), *(_law(model.service) for _ in copies)],
+        number_of_servers=[math.inf, *(model.servers for _ in copies)],
+        routing=ciw.routing.NetworkRouting(routers),
+    )
 
 
 def shop(model: Network, length: int, seed: int) -> tuple[int, float]:
