@@ -4,8 +4,8 @@ model:
   kind: queue
   time_unit: min
   arrival_rate: 240/h
-  service: {dist: lognormal, mean: 5, sd: 4}
-  patience: {dist: exponential, mean: 3}
+  service: {dist: lognormal, mean: 5 min, sd: 4 min}
+  patience: {dist: exponential, mean: 3 min}
   servers: 20                     # just enough for the work, if nobody hung up
 estimate:
   measures: [service_level(20 s), abandonment, wait, utilization]   # a caller who hangs up is a miss

@@ -7,12 +7,12 @@ model:
   stations:
     workers:
       copies: 8
-      service: {dist: lognormal, mean: 20, sd: 20}
-      patience: {dist: deterministic, value: 100}   # a request that has queued this long times out
+      service: {dist: lognormal, mean: 20 ms, sd: 20 ms}
+      patience: {dist: deterministic, value: 0.1 s}   # a request that has queued this long times out
       on_abandon: backoff
-    backoff:                                        # and is sent again after a pause
+    backoff:                                          # and is sent again after a pause
       servers: infinite
-      service: {dist: uniform, low: 25, high: 75}
+      service: {dist: uniform, low: 25 ms, high: 75 ms}
       next: workers
 estimate:
   measures: [p99(sojourn), sojourn]

@@ -8,8 +8,8 @@ model:
   stations:
     load: {service: {dist: uniform, low: 1, high: 3}, uses: operator, next: mill}
     mill:
-      service: {dist: normal, mean: 4, sd: 0.5}
-      breakdowns: {up: {dist: exponential, mean: 120}, repair: {dist: lognormal, mean: 20, sd: 10}}
+      service: {dist: normal, mean: 4, sd: 30 s}
+      breakdowns: {up: {dist: exponential, mean: 2 h}, repair: {dist: lognormal, mean: 20, sd: 10}}
       waiting_room: 1
       when_full: block
       next: pack
