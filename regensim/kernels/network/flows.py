@@ -39,7 +39,7 @@ class Flows:
         self.at_home = self.padded(wiring.nodes["home"][self.nodes])
         self.rates = self._rates(wiring)
         self.loads = np.minimum(self.by_site(self.rates * self.services) / self.servers, _HIGHEST_LOAD)
-        self.mean_services = self.by_site(self.rates * self.services) / self.by_site(self.rates)
+        self.mean_services = self.per_visit(self.services)
 
     def padded(self, by_stop: NDArray[Any]) -> NDArray[Any]:
         return np.pad(by_stop, (0, self.size - len(by_stop)))
@@ -47,6 +47,10 @@ class Flows:
     def by_site(self, by_place: Floats) -> Floats:
         stops = len(self.nodes)
         return add_up(self.sites[:stops], by_place[:stops], len(self.servers))
+
+    def per_visit(self, by_place: Floats) -> Floats:
+        """At each site, the mean over its visits; 0 if no class stops there."""
+        return quotient(self.by_site(self.rates * by_place), self.by_site(self.rates))
 
     def next_step(self, values: Floats) -> Floats:
         """From each place, the mean value of the place that follows it."""
@@ -103,6 +107,10 @@ class Flows:
         busy = np.outer(paces, loads)
         held = paces * work.sum() + (busy**2 / (1 - busy)).sum(axis=1)
         return visits * float(np.interp(customers, held, paces))
+
+
+def quotient(top: Floats, bottom: Floats) -> Floats:
+    return np.divide(top, bottom, out=np.zeros(len(top)), where=bottom > 0)
 
 
 def add_up(indices: Ints, values: Floats, size: int) -> Floats:

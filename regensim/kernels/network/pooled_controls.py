@@ -13,7 +13,7 @@ import numpy as np
 
 from regensim.basics.arrays import Bools, Floats
 from regensim.kernels.network import records
-from regensim.kernels.network.flows import Flows, add_up
+from regensim.kernels.network.flows import Flows, add_up, quotient
 from regensim.kernels.network.records import CROWD, NONE, SQUARE, PooledTables, Records
 from regensim.kernels.network.wiring import Row, Wiring, table
 
@@ -47,7 +47,7 @@ class PooledControls:
         stops, work = nodes[flows.nodes], flows.by_site(flows.rates * flows.services)[flows.sites]
         places = np.zeros(flows.size, records.PLACE)
         places["service"], places["load"] = flows.services, 2 * flows.sites
-        places["per_work"] = _quotient(flows.rates, work)
+        places["per_work"] = quotient(flows.rates, work)
         places["waiting_feature"] = flows.padded(stops["waiting_feature"])
         places["work_feature"] = flows.padded(stations["work_feature"][stops["station"]])
         links = np.zeros(len(flows.chances), records.LINK)
@@ -67,8 +67,8 @@ class PooledControls:
         flows, stops = self._flows, self._wiring.nodes[self._flows.nodes]
         of_kind = flows.padded(1.0 * ((stops["kind"] == kind) | (kind == NONE)))
         asked = of_kind * ((flows.sites == site) | (site == NONE))
-        shares = flows.by_site(asked * flows.rates) / flows.by_site(flows.rates)
-        urgency = _quotient(shares, flows.mean_services * (1 - flows.loads)) / flows.servers
+        shares = flows.per_visit(asked)
+        urgency = quotient(shares, flows.mean_services * (1 - flows.loads)) / flows.servers
         # What one more customer adds to a site's customer time, at the site's usual congestion.
         delay = (urgency * flows.mean_services / (1 - flows.loads))[flows.sites] * flows.services
         to_the_end = 1.0 - flows.at_home
@@ -139,7 +139,3 @@ class PooledControls:
 
 def _push(column: int, origin: int, target: int, factor: float, stays: bool = False) -> Row:
     return {"column": column, "origin": origin, "target": target, "factor": factor, "stays": stays}
-
-
-def _quotient(top: Floats, bottom: Floats) -> Floats:
-    return np.divide(top, bottom, out=np.zeros(len(top)), where=bottom > 0)

@@ -11,7 +11,7 @@ from regensim.kernels.network.sums import name_sums
 from regensim.kernels.network.wiring import Wiring
 from regensim.network import Population
 from regensim.variates.streams import Streams
-from support.shorthand import fed, station, stream
+from support.shorthand import fed, open_class, station, stream, visit
 
 SIZE = 16
 
@@ -50,6 +50,15 @@ def test_pooled_controls_have_mean_zero_in_a_closed_network_wherever_rows_are_cu
         rows.append(path.take())
     controls = plan.combine(name_sums(np.array(rows), wiring).controls)
     assert (np.abs(controls.sum(axis=1)) < 4 * np.linalg.norm(controls, axis=1)).all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_station_that_no_class_visits_spoils_no_control():
+    stations = ring() | {"spare": station(1)}
+    classes = {name: open_class(0.2, s0=visit(0.5)) for name in "ab"}
+    plan = ControlPlan(Wiring(Network(stations=stations, classes=classes)), wanted=True)
+    assert plan.stretch
+    assert np.isfinite(plan.combine(np.ones((1, plan.width)))).all()
 
 
 def test_work_is_passed_on_only_after_it_has_all_come_in():
