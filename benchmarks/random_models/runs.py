@@ -14,6 +14,7 @@ from random_models.draws import OVERLOADED, Problem, log_uniform
 from regensim.errors import NoAnswerError, UnstableModelError
 from regensim.estimators.estimate import Estimate
 from regensim.estimators.precision import Precision
+from regensim.kernels.network import path, switches
 from regensim.procedures.request import Request
 from regensim.procedures.steady_state import estimate_model
 
@@ -75,6 +76,7 @@ def pose(family: str, seed: int, number: int) -> tuple[Problem, Request, int]:
 
 def run(family: str, seed: int, number: int) -> Record:
     problem, request, run_seed = pose(family, seed, number)
+    path.ALWAYS_ON = switches.EVERYTHING  # The same digits, without compiling a loop per mix of behaviours.
     began = time.process_time()
     try:
         found = estimate_model(problem.model, request, seed=run_seed).estimates[problem.row]

@@ -45,12 +45,12 @@ class Job:
 
 
 class JobMapper(Protocol):
-    """Yields the results of jobs in the order given, wherever they ran. `brief` has no effect."""
+    """Yields the results of jobs in the order given, wherever they ran."""
 
-    def __call__(self, jobs: Sequence[Job], *, brief: bool = False) -> Iterator[JobResult]: ...
+    def __call__(self, jobs: Sequence[Job]) -> Iterator[JobResult]: ...
 
 
-def run_in_order(jobs: Sequence[Job], *, brief: bool = False) -> Iterator[JobResult]:
+def run_in_order(jobs: Sequence[Job]) -> Iterator[JobResult]:
     """The simplest `JobMapper`: one job after another in this thread."""
     return (job() for job in jobs)
 
@@ -59,7 +59,7 @@ def thread_mapper(count: int) -> JobMapper:
     """A `JobMapper` for a user's `jobs`, on threads, which the compiled loops leave free to run at once."""
     count = min(whole("jobs", count, 1, MOST_WORKERS), MOST_THREADS)
 
-    def mapper(jobs: Sequence[Job], *, brief: bool = False) -> Iterator[JobResult]:
+    def mapper(jobs: Sequence[Job]) -> Iterator[JobResult]:
         early: dict[str, JobResult] = {}
         with closing(run_in_threads(jobs, min(count, len(jobs)))) as finished:
             for job in jobs:

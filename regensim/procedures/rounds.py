@@ -23,7 +23,6 @@ from regensim.variates.streams import Coupling
 _SHORTEST_RUN = 2**16
 _SHORTEST_JOB, _LONGEST_JOB = 2**18, 2**24
 _JOBS_PER_ROUND, _MOST_JOBS_PER_ROUND = 32, 4096
-_LONGEST_BRIEF_ROUND = 2**26
 _WARM_UPS_PER_JOB, _WARM_UPS_PER_REPLICATION = 32, 8
 _FEWEST_ROWS, _ROWS_PER_CONTROL, _MOST_ROWS = 512, 24, 3072
 """Bounds on a full table. Just after a merge it holds half as many."""
@@ -159,8 +158,7 @@ class Rounds:
             for number in numbers
             for index, plan in enumerate(self.plans)
         ]
-        brief = len(jobs) * layout.length * self._day <= _LONGEST_BRIEF_ROUND
-        for position, result in enumerate(mapper(jobs, brief=brief)):
+        for position, result in enumerate(mapper(jobs)):
             self._tables[position % len(self.plans)].add(result, layout.row_size)
         self._jobs_done += layout.jobs
         self.length += layout.jobs * layout.length * self._day

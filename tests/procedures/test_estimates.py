@@ -174,7 +174,7 @@ def test_a_service_too_rare_to_be_met_keeps_the_interval_from_being_trusted():
 
 
 def test_the_order_in_which_jobs_run_changes_no_digit():
-    def backwards_in_threads(jobs, *, brief=False):
+    def backwards_in_threads(jobs):
         with ThreadPoolExecutor(2) as pool:
             return reversed(list(pool.map(lambda job: job(), reversed(jobs))))
 

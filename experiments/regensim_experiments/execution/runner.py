@@ -49,7 +49,7 @@ class Runner:
         self._keys: set[str] = set()
         self._batches: WeakSet[Finished] = WeakSet()
 
-    def __call__(self, jobs: Sequence[Job], *, brief: bool = False) -> Iterator[JobResult]:
+    def __call__(self, jobs: Sequence[Job]) -> Iterator[JobResult]:
         for job in jobs:
             if job.key in self._keys:
                 raise ValueError(f"two jobs of one run have the key {job.key!r}")
