@@ -22,7 +22,7 @@ from support.series import autoregression, mm1_levels, mm1_waits, reflect
 
 CONFIDENCE = 0.9
 BAND = (0.87, 0.95)
-MOST_REFUSED = 0.05
+MOST_WARNED = 0.05
 SIZE = 100_000
 
 Rng = np.random.Generator
@@ -48,8 +48,8 @@ def regenerative(rng: Rng) -> Estimate:
     return estimate(waits, regenerations=waits == 0)
 
 
-def replicated(rng: Rng, count: int = 10, size: int = SIZE // 10) -> Estimate:
-    waits = np.concatenate([mm1_waits(rng, size) for _ in range(count)])
+def replicated(rng: Rng, count: int = 10, size: int = SIZE // 10, load: float = 0.8) -> Estimate:
+    waits = np.concatenate([mm1_waits(rng, size, load) for _ in range(count)])
     return estimate(waits, replications=np.arange(count).repeat(size))
 
 
@@ -94,6 +94,14 @@ CASES = [
     Case("waits, only 5,000", 4, waits_of(5_000), held=False),
     Case("waits, only 1,000", 4, waits_of(1_000), held=False),
     Case("waits, 30 replications of 200", 4, partial(replicated, count=30, size=200), held=False),
+    Case("waits, 5 replications of 500", 4, partial(replicated, count=5, size=500), held=False),
+    Case("waits, 10 replications of 2,000", 4, partial(replicated, size=2000), held=False),
+    Case(
+        "waits at load 0.9, 20 replications of 1,000",
+        9,
+        partial(replicated, count=20, size=1000, load=0.9),
+        held=False,
+    ),
     Case("Pareto values of infinite variance", 2, lambda rng: estimate(rng.pareto(1.5, 10_000)), held=False),
     Case("waits at load 0.95", 19, waits_of(SIZE, 0.95), held=False),
     Case("waits at load 1.02, no steady state", math.inf, waits_of(SIZE, 1.02), held=False),
@@ -103,14 +111,14 @@ CASES = [
 def measure(case: Case, count: int, seed: int) -> bool:
     """Print the case's row, and say whether it is within the band."""
     rng = np.random.default_rng([seed, zlib.crc32(case.title.encode())])
-    given = [result for _ in range(count) if (result := case.run(rng)).trusted]
+    given = [result for _ in range(count) if not (result := case.run(rng)).warning]
     hits = sum(result.lower <= case.truth <= result.upper for result in given)
-    refused = 1 - len(given) / count
-    passed = refused <= MOST_REFUSED and BAND[0] <= hits / len(given) <= BAND[1]
+    warned = 1 - len(given) / count
+    passed = warned <= MOST_WARNED and BAND[0] <= hits / len(given) <= BAND[1]
     coverage = f"{hits / len(given):.1%}" if given else "-"
     verdict = ("yes" if passed else "NO") if case.held else "not held"
     wrong = (len(given) - hits) / count
-    print(f"| {case.title} | {refused:.1%} | {coverage} | {wrong:.1%} | {verdict} |", flush=True)
+    print(f"| {case.title} | {warned:.1%} | {coverage} | {wrong:.1%} | {verdict} |", flush=True)
     return passed or not case.held
 
 
@@ -120,7 +128,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", default="", help="run the cases whose title holds this text")
     options = parser.parse_args()
-    print("| series | refused | coverage of the rest | confident and wrong | in band |")
+    print("| series | warned | coverage of the rest | confident and wrong | in band |")
     print("|---|--:|--:|--:|---|")
     passed = [measure(case, options.series, options.seed) for case in CASES if options.only in case.title]
     return 0 if passed and all(passed) else 1

@@ -4,13 +4,14 @@ Coefficients fitted on the rows themselves bias the estimate and flatter its var
 controls or skewed rows. Fitted on other rows they do neither, and a useless control shows as useless.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from regensim.basics.arrays import Floats, Ints
+from regensim.basics.arrays import Bools, Floats, Ints
 from regensim.estimators.batches import cosine_basis, effective_degrees_of_freedom
 from regensim.estimators.ratio import ratio_residuals
 
@@ -19,10 +20,14 @@ _ROWS_PER_CONTROL = 3
 """With fewer rows than this, only a shrunken fit is tried."""
 _LEAST_RIDGE = 1e-11
 """Added to the controls' correlation matrix merely to break collinearity."""
+_COLLINEAR = 100 * _LEAST_RIDGE
+"""A control that has less of its variance to itself is a combination of others."""
 _SHRINKAGE = 0.1
 """The ridge of a shrunken fit, per control per row."""
 _FARTHEST_FROM_ZERO = 8.0
 """In standard errors. A control whose mean is further off is dropped, since it would bias the estimate."""
+_MOST_UNCANCELLED, _UNCANCELLED_BY_CHANCE = 0.5, 5.0
+"""Nor may its total be this share of its total size: or, with n rows, the second over sqrt(n), if more."""
 _LEAST_GAIN = 1.05
 """A candidate must beat the simpler ones by this factor, so that luck alone seldom selects it."""
 _LUCK = 3.0
@@ -54,8 +59,7 @@ def apply_controls(
     best = Controlled(sums.copy(), np.broadcast_to(lengths, sums.shape).copy(), np.zeros(series, np.int64))
     if rows < 2 * _FOLDS or not len(controls):
         return best
-    believable = np.abs(controls.sum(axis=1)) <= _FARTHEST_FROM_ZERO * np.linalg.norm(controls, axis=1)
-    controls, folds = controls * believable[:, None], _Folds(rows, bandwidth)
+    controls, folds = _believable(controls), _Folds(rows, bandwidth)
     counts = sorted({min(count, len(controls), 2 * folds.size) for count in tiers or [len(controls)]} - {0})
     crude = np.concatenate([best.sums, best.lengths])
     least_error = folds.squared_error(best.sums, best.lengths)
@@ -68,6 +72,28 @@ def apply_controls(
         best.sums[better], best.lengths[better] = tops[better], bottoms[better]
         best.controls_used[better], least_error[better] = count, error[better]
     return best
+
+
+def _believable(controls: Floats) -> Floats:
+    """The controls, with zeros in place of those that do not show their mean of zero in these rows.
+
+    One that creeps while a rare event fails to come, and jumps back when it does, lies all on one side until
+    then. It can fit the rows well, held-out ones too, and still shift the estimate. The fit must not rebuild
+    it from others either, so any control that adds nothing to it and the earlier ones goes with it.
+    """
+    dropped = _one_sided(controls)
+    if dropped.any():
+        order = np.concatenate([np.flatnonzero(dropped), np.flatnonzero(~dropped & controls.any(axis=1))])
+        scaled = controls[order] / np.linalg.norm(controls[order], axis=1, keepdims=True)
+        added = np.linalg.cholesky(scaled @ scaled.T + _LEAST_RIDGE * np.eye(len(order))).diagonal() ** 2
+        dropped[order] |= added < _COLLINEAR
+    return controls * ~dropped[:, None]
+
+
+def _one_sided(controls: Floats) -> Bools:
+    totals, sizes = np.abs(controls.sum(axis=1)), np.abs(controls).sum(axis=1)
+    share = max(_MOST_UNCANCELLED, _UNCANCELLED_BY_CHANCE / math.sqrt(controls.shape[1]))
+    return totals > np.minimum(_FARTHEST_FROM_ZERO * np.linalg.norm(controls, axis=1), share * sizes)
 
 
 class _Folds:
