@@ -22,7 +22,7 @@ from support.series import autoregression, mm1_levels, mm1_waits, reflect
 
 CONFIDENCE = 0.9
 BAND = (0.87, 0.95)
-MOST_WARNED = 0.05
+MOST_UNTRUSTED = 0.05
 SIZE = 100_000
 
 Rng = np.random.Generator
@@ -111,14 +111,15 @@ CASES = [
 def measure(case: Case, count: int, seed: int) -> bool:
     """Print the case's row, and say whether it is within the band."""
     rng = np.random.default_rng([seed, zlib.crc32(case.title.encode())])
-    given = [result for _ in range(count) if not (result := case.run(rng)).warning]
+    given = [result for _ in range(count) if (result := case.run(rng)).trusted]
     hits = sum(result.lower <= case.truth <= result.upper for result in given)
-    warned = 1 - len(given) / count
-    passed = warned <= MOST_WARNED and BAND[0] <= hits / len(given) <= BAND[1]
+    untrusted = 1 - len(given) / count
+    passed = untrusted <= MOST_UNTRUSTED and BAND[0] <= hits / len(given) <= BAND[1]
     coverage = f"{hits / len(given):.1%}" if given else "-"
     verdict = ("yes" if passed else "NO") if case.held else "not held"
-    wrong = (len(given) - hits) / count
-    print(f"| {case.title} | {warned:.1%} | {coverage} | {wrong:.1%} | {verdict} |", flush=True)
+    wrong, cautioned = (len(given) - hits) / count, sum(bool(result.warning) for result in given) / count
+    shares = f"{untrusted:.1%} | {cautioned:.1%} | {coverage} | {wrong:.1%}"
+    print(f"| {case.title} | {shares} | {verdict} |", flush=True)
     return passed or not case.held
 
 
@@ -128,8 +129,10 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", default="", help="run the cases whose title holds this text")
     options = parser.parse_args()
-    print("| series | warned | coverage of the rest | confident and wrong | in band |")
-    print("|---|--:|--:|--:|---|")
+    print(
+        "| series | not trusted | trusted, with a warning | trusted that cover | trusted and wrong | in band |"
+    )
+    print("|---|--:|--:|--:|--:|---|")
     passed = [measure(case, options.series, options.seed) for case in CASES if options.only in case.title]
     return 0 if passed and all(passed) else 1
 

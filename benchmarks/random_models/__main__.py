@@ -15,7 +15,7 @@ from pathlib import Path
 from joblib import Parallel, delayed
 
 from random_models.runs import FAMILIES, Record, run
-from random_models.table import failures, table
+from random_models.table import failures, long_runs, table
 
 
 def measure(options: argparse.Namespace) -> Iterator[Record]:
@@ -43,7 +43,7 @@ def main() -> int:
         records = [Record(**json.loads(line)) for line in lines]
     else:
         records = list(measure(options))
-    print(table(records), *(failed := failures(records)), sep="\n")
+    print(table(records), "", long_runs(records), *(failed := failures(records)), sep="\n")
     return int(bool(failed))
 
 

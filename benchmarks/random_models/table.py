@@ -46,6 +46,15 @@ def table(records: Sequence[Record]) -> str:
     return "\n".join(header + [_row(title, group) for title, group in groups.items() if group])
 
 
+def long_runs(records: Sequence[Record]) -> str:
+    long = [each for each in records if each.precision and each.seconds > 1 and not each.overloaded]
+    explained, overshot = sum(each.length_explained for each in long), sum(each.overshot for each in long)
+    return (
+        f"Of {len(long):,} runs to a precision that took over a second, {explained:,} have a note on their "
+        f"length, and {overshot:,} came out over twice as narrow as asked without one."
+    )
+
+
 def failures(records: Sequence[Record]) -> list[str]:
     by_family, stable, overloaded = _groups(records)
     checks = [

@@ -19,7 +19,8 @@ from regensim.diagnosis.settling import (
     no_steady_state,
     too_little_variation,
 )
-from regensim.diagnosis.verdicts import FEWEST_CYCLES
+from regensim.diagnosis.spread import FEWEST_BATCHES
+from regensim.diagnosis.verdicts import FEWEST_CYCLES, MEMORIES_PER_RUN, MOST_CORRELATION
 from regensim.errors import InputError
 from regensim.estimators.batches import regroup, rows_to_forget
 from regensim.estimators.ratio import critical_value, ratio
@@ -129,8 +130,8 @@ def _by_replication(series: Series, find: bool) -> Plan:
     cut = find_warm_up(rows) if find and visible else 0
     if visible and (cut > len(rows) / 2 or _runs_drift(by_run, cut)):
         return Plan(series, series.run_edges, "replications", no_steady_state(rows))
-    correlation = _correlation_of_parts(by_run, cut)
-    remembers = find and correlation > _MOST_CORRELATION_OF_PARTS
+    correlation = _correlation_of_parts(by_run, cut, _PARTS_OF_A_RUN)
+    remembers = find and (correlation > _MOST_CORRELATION_OF_PARTS or _too_short_together(by_run, cut))
     if find and visible and not remembers:
         # A bias too small to see in the average is shared by all the runs, so more of them do not shrink it.
         cut = max(cut, math.floor(2 * rows_to_forget(correlation)) * len(rows) // _PARTS_OF_A_RUN)
@@ -157,9 +158,15 @@ def _by_replication(series: Series, find: bool) -> Plan:
     return result
 
 
-def _correlation_of_parts(by_run: Rows, cut: int) -> float:
+def _too_short_together(by_run: Rows, cut: int) -> bool:
+    """A few runs, end to end, are held to the length that one would need. Short quiet ones pass all else."""
+    parts = math.ceil(MEMORIES_PER_RUN / len(by_run))
+    return len(by_run) < FEWEST_BATCHES and _correlation_of_parts(by_run, cut, parts) > MOST_CORRELATION
+
+
+def _correlation_of_parts(by_run: Rows, cut: int, parts: int) -> float:
     """Of neighbouring parts of a run, pooled over the runs."""
-    sums, lengths = (regroup(part[:, cut:], _PARTS_OF_A_RUN) for part in (by_run.sums, by_run.lengths))
+    sums, lengths = (regroup(each[:, cut:], parts) for each in (by_run.sums, by_run.lengths))
     excess = sums - lengths * (sums.sum() / lengths.sum())
     if excess.shape[1] < 2 or not excess.any():
         return 0.0

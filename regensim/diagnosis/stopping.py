@@ -29,6 +29,8 @@ class Progress(NamedTuple):
 
 def assess(reading: Reading, scale: float, need: Need, progress: Progress) -> Status:
     """`scale` is what a relative precision is relative to: the estimate, or a difference's baseline."""
+    if reading.always_zero and not need.surprise:
+        return Status()
     precision, patience = progress.target, max(progress.budget * _PATIENCE, _LEAST_PATIENCE) / progress.spent
     belief = _belief(reading, need, progress)
     patience = max(patience, min(belief.growth, need.observations / progress.length))

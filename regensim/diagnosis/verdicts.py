@@ -34,10 +34,14 @@ class Status(NamedTuple):
 
 
 class Need(NamedTuple):
-    """The observations that a model's description calls for, whatever a run happens to see, and why."""
+    """The observations that a model's description calls for, whatever a run happens to see, and why.
+
+    A model that cannot `surprise` repeats itself exactly, so what a run has not seen never happens.
+    """
 
     observations: float = 0.0
     reason: str = ""
+    surprise: bool = True
 
     def skewness(self, length: float) -> float:
         """The shortfall of a run of this length, on the scale of the skewness that the run itself shows."""

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from regensim.diagnosis.readings import Reading
+from regensim.diagnosis.stopping import Progress
 from regensim.diagnosis.verdicts import Need, Status
 from regensim.estimators.estimate import Estimate
 from regensim.estimators.row_table import CYCLES, STATE_SERIES, RowTable
@@ -137,15 +138,19 @@ def gain_notes(variants: Mapping[str, Variant], findings: Sequence[Finding], req
     return notes
 
 
-def length_notes(findings: Sequence[Finding], request: Request, spent: int, reason: str) -> list[str]:
+def length_notes(findings: Sequence[Finding], progress: Progress, reason: str) -> list[str]:
     """Why a long run took several times the observations that its precision alone would have."""
-    if (precision := request.target) is None or spent < _LONG_RUN:
+    if (precision := progress.target) is None or progress.spent < _LONG_RUN:
         return []
-    if any(
-        not each.reading.half_width * _EXCESS_TO_NOTE**0.5 <= precision.half_width(each.scale)
-        for each in findings
+    bounded = [each for each in findings if not math.isnan(each.reading.half_width)]
+    scales = {each.name: abs(each.scale) for each in sorted(bounded, key=lambda each: abs(each.scale))}
+    slack = math.sqrt(_EXCESS_TO_NOTE * progress.length / progress.spent)
+    if not bounded or any(
+        f.reading.half_width * slack >= precision.half_width(scales[f.name]) for f in bounded
     ):
         return []
+    if 2 * progress.length < progress.spent:
+        reason = "most of it went on the pilot and on warming up"
     reason = reason or "its last round was sized from an earlier, less certain interval"
     return [f"The run is longer than a precision of {precision} alone needs, because {reason}."]
 

@@ -80,6 +80,8 @@ def foresee_network(
     """A run that is not `endless` has nothing to settle to or forget, and need only meet what is rare."""
     if traffic is None:
         return _foresight([[] for _ in measures])
+    if endless and _is_clockwork(network):
+        return Foresight(0, 0, [Need(surprise=False) for _ in measures])
     flows = _served_flows(network, traffic)
     pace = sum(flow.rate for own in flows.values() for flow in own)
     queueing = [name for name in flows if math.isfinite(network.stations[name].servers)]
@@ -112,6 +114,14 @@ def foresee_network(
     if not endless:
         scales = [[scale._replace(warm_up=0.0, memory=0.0) for scale in own] for own in scales]
     return _foresight(scales)
+
+
+def _is_clockwork(network: Network) -> bool:
+    """Whether evenly spaced customers, all alike, make one plain stop. If that is stable, none ever waits."""
+    if len(network.stops) != 1 or len(network.inflows) != 1 or network.behaviours:
+        return False
+    random = any(each.law.variance for each in network.laws())
+    return not random and not any(0 < chance < 1 for _, _, chance in network.forks())
 
 
 def _served_flows(network: Network, traffic: Traffic) -> dict[str, list[Flow]]:

@@ -107,7 +107,7 @@ def _run(
     how, *dropped = horizon_notes(list(variants), rounds.tables, request) or [rounds.choice.reason]
     remarks = (
         *dropped,
-        *length_notes(findings, request, max(rounds.spent), reason),
+        *length_notes(findings, progress, reason),
         *dict.fromkeys(line for variant in variants.values() for line in variant.remarks),
     )
     notes = (how, *gain_notes(variants, findings, request), *remarks)

@@ -134,6 +134,20 @@ def test_many_short_replications_are_not_mistaken_for_a_steady_state(rng):
         assert not estimate_series(waits, replications=np.arange(5000) // 50).trusted
 
 
+@pytest.mark.parametrize(("count", "size", "load"), [(20, 1000, 0.9), (5, 500, 0.8)])
+def test_replications_that_barely_leave_their_start_are_warned_of(rng, count, size, load):
+    labels = np.arange(count).repeat(size)
+    runs = (np.concatenate([mm1_waits(rng, size, load) for _ in range(count)]) for _ in range(40))
+    assert sum(estimate_series(waits, replications=labels).trusted for waits in runs) <= 2
+
+
+def test_an_infinite_variance_is_warned_of_and_a_long_finite_tail_is_not(rng):
+    wild = [estimate_series(rng.pareto(1.5, 10_000)) for _ in range(40)]
+    assert sum("variance may be infinite" in each.warning and not each.trusted for each in wild) >= 32
+    assert all(estimate_series(rng.lognormal(0, 1, 10_000)).trusted for _ in range(40))
+    assert estimate_series(rng.pareto(1.5, 10_000), quantile=0.9).trusted
+
+
 def test_the_difference_of_overloaded_systems_is_refused(rng):
     waits = mm1_waits(rng, 10_000, 1.2)
     assert "no steady state" in estimate_difference(waits + rng.random(10_000), waits).warning
