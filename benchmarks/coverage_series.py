@@ -129,9 +129,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", default="", help="run the cases whose title holds this text")
     options = parser.parse_args()
-    print(
-        "| series | not trusted | trusted, with a warning | trusted that cover | trusted and wrong | in band |"
-    )
+    print("| series | not trusted | trusted but warned | trusted that cover | trusted and wrong | in band |")
     print("|---|--:|--:|--:|--:|---|")
     passed = [measure(case, options.series, options.seed) for case in CASES if options.only in case.title]
     return 0 if passed and all(passed) else 1

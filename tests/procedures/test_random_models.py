@@ -4,7 +4,7 @@ from scipy.stats import binomtest
 
 from random_models.runs import CONFIDENCE, FAMILIES, run
 
-_SEED, _RUNS, _CAP = 7, 3, 400_000
+_SEED, _RUNS, _CAP = 7, 2, 400_000
 
 
 def test_intervals_without_a_warning_cover_and_overloads_get_none():

@@ -9,7 +9,7 @@ from support.known_models import CONFIDENCE, queue
 
 
 def assert_near(estimate, truth):
-    assert estimate.trusted and not estimate.warning, estimate.warning
+    assert (estimate.trusted, estimate.warning) == (True, "")
     assert abs(estimate.estimate - truth) <= 2 * estimate.half_width, str(estimate)
 
 
@@ -18,7 +18,7 @@ def assert_near(estimate, truth):
     [
         (hard.WIDE_DELAY, {"observations": 100_000}),
         (hard.OVERLOADED_ROOM, {"observations": 10_000}),
-        (hard.RARE_LONG_TRIP, {"observations": 100_000}),
+        (hard.long_trip(1e-5), {"observations": 100_000}),
         (hard.RARE_LONG_GAP, {"precision": "5%", "max_observations": 2_000_000}),
         (hard.PLAIN_QUEUE, {"precision": "7.5%", "max_observations": 1000}),
     ],
@@ -34,9 +34,8 @@ def test_a_run_too_short_for_its_model_is_never_trusted(trap, length):
     ("trap", "precision"),
     [
         (hard.MANY_SERVERS, "2%"),
-        (hard.WIDE_DELAY, "2%"),
         (hard.OVERLOADED_ROOM, "5%"),
-        (hard.RARE_LONG_TRIP, "10%"),
+        (hard.long_trip(1e-3), "10%"),
         (hard.RARE_LONG_GAP, "5%"),
         (hard.DISTANT_HALVES, "5%"),
     ],

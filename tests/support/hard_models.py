@@ -48,12 +48,17 @@ def halves(meeting):
     return Chain.from_matrix(transitions=steps, reward=[0, 0, 1, 1])
 
 
+def long_trip(chance):
+    """The rarer the trip, the longer it is, so that half a customer is away on average."""
+    stations = {
+        "a": Station(service=exponential(1), next={"slow": chance, "exit": 1 - chance}),
+        "slow": Station(service=constant(1 / chance), servers=math.inf),
+    }
+    return Trap(fed(2, stations), "prob(number > 0)", 1 - 0.5 * math.exp(-0.5))
+
+
 _LONG_TAIL = distribution("lognormal", mean=1, sd=3)
 _RARE_GAP = distribution("hyperexponential", means=[1, 1e4], probabilities=[1 - 1e-5, 1e-5])
-_TRIP = {
-    "a": Station(service=exponential(1), next={"slow": 1e-5, "exit": 1 - 1e-5}),
-    "slow": Station(service=constant(1e5), servers=math.inf),
-}
 _RANKS = {"hi": CustomerClass(share=0.001, priority=1), "lo": CustomerClass(share=0.999, priority=2)}
 
 MANY_SERVERS = Trap(queue(150, _LONG_TAIL, servers=200), "utilization", 0.75)
@@ -62,7 +67,6 @@ OVERLOADED_ROOM = Trap(queue(1.05, constant(1), waiting_room=99), "loss", 0.0476
 RARE_LONG_GAP = Trap(
     Queue(interarrival=_RARE_GAP, service=distribution("erlang", shape=2, mean=0.5)), "number", 0.7955
 )
-RARE_LONG_TRIP = Trap(fed(2, _TRIP), "prob(number > 0)", 1 - 0.5 * math.exp(-0.5))
 RARE_CLASS = Trap(fed(1.25, {"a": Station(service=exponential(1))}, classes=_RANKS), "p90(hi.wait)", 2.081)
 PLAIN_QUEUE = Trap(queue(0.8), "wait", 4)
 DISTANT_HALVES = Trap(halves(1e-5), "reward", 0.5)
