@@ -72,6 +72,14 @@ def test_stations_behave_on_a_cluster_as_they_do_here(cluster, tmp_path):
     pd.testing.assert_frame_equal(remote.to_frame(), local.to_frame(), check_exact=True)
 
 
+def test_a_search_makes_the_same_choice_on_a_cluster(cluster, tmp_path):
+    block = "optimize: {vary: {model.service.mean: [0.4, 0.5]}, minimize: wait - 1.3 * model.service.mean}"
+    spec = write(tmp_path, QUEUE + block)
+    remote, local = run_spec(spec, scheduler=cluster.address), run_spec(spec, jobs=1)
+    assert remote.trusted
+    assert (remote.choices, remote.rows) == (local.choices, local.rows)
+
+
 def test_even_a_single_worker_gets_the_jobs(cluster):
     assert os.getpid() not in [result["process"] for result in run(cluster.address, draws(3))]
 

@@ -149,7 +149,9 @@ def _draw(
             axes.plot([], [], "o", color=GREY, markerfacecolor="white", label="infeasible")
         if best.any():
             axes.plot(x[best], value[best], "*", color=INK, markersize=12, label="best", zorder=4)
-        bars.append((x, lower, upper, colour))
+        # An infeasible design was never run for the sake of its objective.
+        shown = ~out | bool(bounds)
+        bars.append((x[shown], lower[shown], upper[shown], colour))
     for bound in bounds:
         plot.reference(bound, "bound")
     # The bounds of a design that was dropped at once would flatten all the rest.

@@ -58,6 +58,11 @@ class Goal:
         formulas = [*(each.formula for each in self.constraints), *filter(None, [self.objective])]
         return list(dict.fromkeys(measure.name for formula in formulas for measure in formula.measures))
 
+    def allowance(self, constraint: Constraint) -> float:
+        """Its tolerance. 1% of a target of 99.5% would let it fail three times as often, so that has less."""
+        measure, allowed = constraint.formula.lone_measure, self.tolerance.half_width(constraint.bound)
+        return min(allowed, (1 - constraint.bound) / 4) if measure and measure.is_share else allowed
+
     def measures_with(self, others: Sequence[str]) -> list[str]:
         return list(dict.fromkeys([*self.measures, *others]))
 

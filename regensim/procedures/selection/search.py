@@ -151,7 +151,7 @@ class _Search:
         size = look.total(formula).value
         candidate.objective = bound_formula(formula, look, tolerance.half_width(size), risk)
         for each in self._measured:
-            shortfall = _SHORTFALL * tolerance.half_width(each.bound)
+            shortfall = _SHORTFALL * self._goal.allowance(each)
             found = bound_formula(each.formula.at(candidate.values), look, shortfall, risk)
             candidate.constraints[each] = found
             worst, best = sorted(map(each.margin, found[1:]))
@@ -179,7 +179,7 @@ class _Search:
     def _rank(self, candidate: Candidate) -> tuple[float, float]:
         """Of equal costs, the one with the most to spare on its tightest constraint comes first."""
         margins = (
-            each.margin(found.value) / self._goal.tolerance.half_width(each.bound)
+            each.margin(found.value) / self._goal.allowance(each)
             for each, found in candidate.constraints.items()
         )
         return float(f"{self._cost(candidate).value:.10g}"), -min(margins, default=0.0)

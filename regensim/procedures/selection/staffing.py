@@ -21,7 +21,7 @@ from regensim.models.kinds import Model
 from regensim.procedures.request import Outcome, Request
 from regensim.procedures.selection.goal import Goal
 from regensim.procedures.selection.roster import Roster
-from regensim.procedures.selection.survey import Survey
+from regensim.procedures.selection.survey import Gauge, Survey
 from regensim.procedures.selection.trial import fresh_seed
 from regensim.procedures.steady_state import estimate_model
 
@@ -69,6 +69,7 @@ class _Staffing:
         survey = self._begin()
         if np.any(survey.margin + 4 * survey.error < 0):
             return Staffed(self._levels, self._loads, survey, "impossible")
+        self._gauge = Gauge(survey, self._goal)
         survey = self._approach()
         for share in _SHARES_OF_LENGTH:
             survey = self._survey(max(share * self._full_length(survey), self._shortest))
@@ -100,7 +101,7 @@ class _Staffing:
         for _ in range(_MOST_APPROACHES):
             survey = self._survey(self._shortest)
             richer = self._look(self._levels + self._strides * self._open, self._shortest, again=True)
-            self._slopes = survey.slopes(richer, self._strides[self._roster.slot_of])
+            self._gauge.calibrate(survey, richer, self._strides[self._roster.slot_of])
             spare, noise = self._spare(survey), 3 * survey.error
             lacking, idle = -self._spare(survey, -noise), self._spare(survey, noise)
             self._move(spare)
@@ -118,7 +119,8 @@ class _Staffing:
             least = np.maximum(critical_value(1 - 2 * risk) * survey.error - survey.tolerance, 0)
             spare = self._spare(survey, least + _GUARD * survey.error)
             passed, last = not np.any(survey.margin < least), attempt == _MOST_ATTEMPTS
-            if last or (passed and spare.max() < _GENEROUS):
+            believed = not _is_too_short(survey) or wanted >= self._request.max_observations
+            if last or (passed and believed and spare.max() < _GENEROUS):
                 break
             self._move(spare)
             self._floors = np.where(spare < 0, self._levels, self._floors)
@@ -127,16 +129,16 @@ class _Staffing:
         return Staffed(self._levels, self._loads, survey, verdict)
 
     def _full_length(self, survey: Survey) -> float:
-        """Enough to tell, wherever it is in doubt, to a part of a server or of the tolerance."""
-        fine = np.fmax(survey.tolerance / 4, np.abs(survey.margin) / 5)
-        coarse = np.fmax(fine, _FINEST_ERROR * survey.worth(self._slopes))
+        """Enough to tell each margin to a part of a server or of the tolerance, unless it is ample."""
+        fine = np.fmax(survey.tolerance / 4, (survey.margin - self._gauge.worth) / 5)
+        coarse = np.fmax(fine, _FINEST_ERROR * self._gauge.worth)
         errors, length = np.nan_to_num(survey.error, posinf=0), survey.outcome.estimates[0].observations
         wish, need = (length * float(np.max((errors / each) ** 2)) for each in (fine, coarse))
-        return max(need, min(wish, _CHEAP_RUN), self._shortest)
+        return max(need, min(wish, _CHEAP_RUN), self._shortest, 3 * length * _is_too_short(survey))
 
     def _spare(self, survey: Survey, guard: Floats | float = 0.0) -> Floats:
         """By slot, and none below its floor. One with nothing to judge stays as it is."""
-        spare = np.nan_to_num(self._roster.least(survey.spare(self._slopes, guard)))
+        spare = np.nan_to_num(self._roster.least(self._gauge.spare(survey.margin - guard)))
         return np.minimum(spare, self._levels - self._floors)
 
     def _move(self, spare: Floats) -> None:
@@ -167,3 +169,7 @@ class _Staffing:
         return estimate_model(
             model, replace(self._request, **changes), seed=seed, mapper=self._mapper, key=key
         )
+
+
+def _is_too_short(survey: Survey) -> bool:
+    return survey.doubt is not None and survey.doubt.warning.startswith("too short")

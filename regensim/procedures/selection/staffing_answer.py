@@ -43,9 +43,8 @@ def choose_schedule(
             "levels, so the schedule is not guaranteed; raise max_observations, or loosen the tolerance."
         )
     rows = [_row(slot, found, roster, goal) for slot in range(len(roster.slots))]
-    sure = found.verdict == "confirmed" and all(each.trusted for each in found.survey.outcome.estimates)
-    if found.verdict == "confirmed" and not sure:
-        doubt = next(each for each in found.survey.outcome.estimates if not each.trusted)
+    sure = found.verdict == "confirmed" and not found.survey.doubt
+    if found.verdict == "confirmed" and (doubt := found.survey.doubt):
         sentences.append(f"The schedule is not guaranteed; {doubt.measure} is in doubt: {doubt.warning}.")
     return Selection(tuple(sentences), rows, model, {"servers": found.levels.tolist()}, outcome, sure)
 

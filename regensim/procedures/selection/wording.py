@@ -100,7 +100,7 @@ def nearest_miss(candidates: Sequence[Candidate], goal: Goal) -> tuple[Candidate
     misses = []
     for candidate in candidates:
         margins = {
-            each: each.margin(found.value) / goal.tolerance.half_width(each.bound)
+            each: each.margin(found.value) / goal.allowance(each)
             for each, found in candidate.constraints.items()
             if math.isfinite(found.value)
         }

@@ -62,6 +62,14 @@ def test_a_choice_is_not_guaranteed_if_the_budget_runs_out(objective):
     assert "ran out before 13 servers could be judged" in decision.summary
 
 
+def test_a_target_near_certainty_is_not_swallowed_by_the_tolerance():
+    level = "prob(wait <= 0)"  # Five servers give 0.9962, and six 0.9994.
+    decision = optimize_model(
+        markov_queue(1), vary={"servers": [5, 6]}, minimize="servers", subject_to=f"{level} >= 99.8%"
+    )
+    assert decision.values == {"servers": 6}
+
+
 def test_designs_that_differ_in_nothing_are_tied():
     def build(colour):
         return markov_queue(0.5)

@@ -43,6 +43,12 @@ def test_a_steady_day_has_the_level_of_theory(constraint, level):
     assert decision.values["servers"] == [level, level]
 
 
+def test_a_measure_that_no_staff_could_bring_to_zero_is_not_overstaffed():
+    model = markov_queue(3, period=20)  # Four servers give 1.509, and five 1.118.
+    decision = optimize_model(model, staff={"every": 20}, subject_to="sojourn <= 1.2", **QUICK)
+    assert decision.values["servers"] == [5]
+
+
 def test_closed_slots_have_nobody_but_for_a_horizons_last():
     stations = {"door": Station(service=distribution("deterministic", value=0), next="desk")}
     stations["desk"] = Station(service=TIME)
