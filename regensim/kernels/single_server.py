@@ -17,7 +17,7 @@ CONTROL_POWERS = ((1, 0), (0, 1), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1), (1, 0)
 """Each control's power of the service time and of the gap."""
 CONTROL_TIERS = (2, 7, 9)
 
-_BLOCK = 2**14
+_BLOCK = 2**15
 
 
 class _Moments(NamedTuple):
@@ -53,7 +53,8 @@ class SingleServerPath(RowSums):
                 self._refill()
             start, end = self._place, min(self._place + count, _BLOCK)
             gaps, services, waits = self._gaps[start:end], self._services[start:end], self._waits[start:]
-            served = _serve(gaps, services, waits, self._sums, until_regeneration)
+            served = _serve(gaps, services, waits, until_regeneration)
+            _add_columns(gaps[:served], services, waits, self._sums)
             if self._controlled:
                 _add_controls(gaps[:served], services, waits, self._moments, self._sums[len(COLUMNS) :])
             if self._sampled:
@@ -78,25 +79,27 @@ class SingleServerPath(RowSums):
 
 
 @loop
-def _serve(gaps: Floats, services: Floats, waits: Floats, sums: Floats, until_empty: bool) -> int:
-    """From `waits[0]`, fill in the waits that follow and add to `sums`. Returns the customers served."""
-    time = waited = worked = 0.0
-    wait, served, cycles = waits[0], 0, 0
+def _serve(gaps: Floats, services: Floats, waits: Floats, until_empty: bool) -> int:
+    """From `waits[0]`, fill in the waits that follow. Returns the customers served.
+
+    Each wait needs the one before, so the sums are left to loops that can take several at once.
+    """
+    wait = waits[0]
     for n in range(len(gaps)):
         if until_empty and wait == 0:
-            break
-        cycles, time, waited, worked = (
-            cycles + (wait <= 0),
-            time + gaps[n],
-            waited + wait,
-            worked + services[n],
-        )
-        wait = max(wait + (services[n] - gaps[n]), 0.0)
-        waits[n + 1] = wait
-        served += 1
-    for column, value in enumerate((np.float64(served), np.float64(cycles), time, waited, worked)):
+            return n
+        waits[n + 1] = wait = max(wait + (services[n] - gaps[n]), 0.0)
+    return len(gaps)
+
+
+@summing_loop
+def _add_columns(gaps: Floats, services: Floats, waits: Floats, sums: Floats) -> None:
+    cycles = time = waited = worked = 0.0
+    for n in range(len(gaps)):
+        cycles += 1.0 if waits[n] == 0 else 0.0
+        time, waited, worked = time + gaps[n], waited + waits[n], worked + services[n]
+    for column, value in enumerate((np.float64(len(gaps)), cycles, time, waited, worked)):
         sums[column] += value
-    return served
 
 
 @summing_loop
