@@ -57,12 +57,12 @@ class Chain:
         for row in source[~(np.isfinite(weight) & (weight > 0))][:1]:
             raise InputError(f"the {key} out of state {names[row]} must not be negative", (key, int(row)))
         totals = np.bincount(source, weight, len(names))
-        if continuous:
-            for row in np.flatnonzero(totals == 0)[:1]:
-                raise UnstableModelError(
-                    f"the chain is reducible: no rate leads out of state {names[row]}", (key, int(row))
-                )
-        else:
+        if continuous and len(stuck := np.flatnonzero(totals == 0)):
+            # A state with no way out, which a run to a horizon may have, leads slowly back to itself.
+            loops = stuck, stuck, np.full(len(stuck), min(totals[totals > 0], default=1.0))
+            outcomes = map(np.concatenate, zip((source, target, weight), loops, strict=True))
+            return cls.from_outcomes(states, *outcomes, continuous=True, reward=reward)
+        if not continuous:
             for row in np.flatnonzero(np.abs(totals - 1) > PROBABILITY_TOLERANCE):
                 what = f"row {row + 1} (state {names[row]}): the probabilities"
                 normalised(weight[source == row], what, (key, int(row)))
@@ -174,6 +174,13 @@ class Chain:
 
     def require_irreducible(self) -> None:
         classes = self.recurrent_classes()
+        for row, *others in classes if self.continuous else ():
+            if not others:
+                raise UnstableModelError(
+                    f"the chain is reducible: no rate leads out of state {self.states[row]}; to follow it "
+                    "from its start for a limited time, give a horizon",
+                    ("rates", int(row)),
+                )
         if len(classes) > 1:
             listed = " and ".join(self._listing(members) for members in classes[:4])
             raise UnstableModelError(

@@ -56,7 +56,7 @@ def prepare(model: Model, request: Request, seed: int, coupling: Coupling) -> Va
         network, endless = steady_form(model, window), not request.horizon
         traffic = traffic_of(network)
         foresight = foresee_network(network, traffic, measures, endless=endless)
-        hazards = cautions(network if window else model, traffic, measures, endless=endless)
+        hazards = cautions(model, traffic, measures, endless=endless)
         remarks = [*filter(None, [deadlock_note(model, traffic) * endless]), *cut_notes(network)]
     if window:
         foresight = foresee_days(foresight, window, simulator.day)

@@ -5,10 +5,12 @@ itself, may have one stream of arrivals.
 """
 
 import itertools
+import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from regensim.models.network import EXIT, CustomerClass, Station, Visit, branches
+from regensim.models.schedule import Schedule
 
 COMPLETION, SERVER_CHANGE, ABANDONMENT, ARRIVAL = range(4)
 
@@ -27,6 +29,7 @@ class Copy:
 
     name: str
     rules: Station
+    size: float
     queue: list = field(default_factory=list)
     holders: list = field(default_factory=list)
     blocked: list = field(default_factory=list)
@@ -36,6 +39,17 @@ class Copy:
     @property
     def present(self):
         return len(self.queue) + len(self.holders)
+
+    @property
+    def is_scheduled(self):
+        return isinstance(self.rules.servers, Schedule)
+
+    @property
+    def capacity(self):
+        """A server on overtime still has its place."""
+        overtime = self.is_scheduled and not self.rules.shares
+        places = max(self.size, len(self.holders) * overtime)
+        return math.inf if self.rules.waiting_room is None else places + self.rules.waiting_room
 
 
 @dataclass(eq=False)
@@ -76,9 +90,10 @@ class SlowNetwork:
         populations = {name: kind.population or network.population for name, kind in self.classes.items()}
         self.homes = {name: each.at for name, each in populations.items() if each}
         self.copies = {
-            name: [Copy(name, rules) for _ in range(rules.copies)]
+            name: [Copy(name, rules, self.first_size(rules.servers)) for _ in range(rules.copies)]
             for name, rules in sorted(network.stations.items())
         }
+        self.pools = {name: self.first_size(size) for name, size in network.pools.items()}
         self.calendar, self.tickets = {}, itertools.count()
         self.inside, self.turns, self.gates = Counter(), Counter(), defaultdict(list)
         self.totals, self.stays, self.trips = defaultdict(Counter), defaultdict(list), []
@@ -87,7 +102,7 @@ class SlowNetwork:
             for stream in streams:
                 self.open_stream(owner, stream)
         for copy in itertools.chain(*self.copies.values()):
-            copy.servers = [Server(copy) for _ in range(copy.rules.servers)] if copy.rules.breakdowns else []
+            copy.servers = [Server(copy) for _ in range(copy.size)] if copy.rules.breakdowns else []
             for server in copy.servers:
                 self.renew(server)
         for name, home in self.homes.items():
@@ -107,6 +122,12 @@ class SlowNetwork:
 
     def draw(self, stream, law):
         return self.streams.draw(stream, law, 1)[0]
+
+    def first_size(self, level):
+        return level
+
+    def gap(self, name, stream):
+        return self.draw(name, stream.interarrival)
 
     def pick(self, stream, options):
         return options[int(self.streams.uniforms(stream, 1)[0] * len(options))]
@@ -153,17 +174,17 @@ class SlowNetwork:
 
         def arrive():
             sizes = stream.batch if isinstance(stream.batch, dict) else {stream.batch: 1}
-            self.schedule(name, self.draw(name, stream.interarrival), ARRIVAL, arrive)
+            self.schedule(name, self.gap(name, stream), ARRIVAL, arrive)
             for _ in range(self.choose(f"batch/{name}", dict(sorted(sizes.items())))):
                 come_in()
 
         if stream.saturated:
             self.feeds[next(iter(chances))[1]] = come_in
         else:
-            self.schedule(name, self.draw(name, stream.interarrival), ARRIVAL, arrive)
+            self.schedule(name, self.gap(name, stream), ARRIVAL, arrive)
 
     def feed(self, copy):
-        while copy.name in self.feeds and copy.present < copy.rules.servers:
+        while copy.name in self.feeds and copy.present < copy.size:
             self.feeds[copy.name]()
 
     # Service
@@ -174,10 +195,8 @@ class SlowNetwork:
 
     def can_start(self, copy):
         out_of_order = sum(each.failed_at is not None and not each.customer for each in copy.servers)
-        has_server = len(copy.holders) + out_of_order < copy.rules.servers
-        return has_server and all(
-            self.units_taken(pool) < self.network.pools[pool] for pool in copy.rules.uses
-        )
+        has_server = len(copy.holders) + out_of_order < copy.size
+        return has_server and all(self.units_taken(pool) < self.pools[pool] for pool in copy.rules.uses)
 
     def users(self, pool):
         return [copy for copy in itertools.chain(*self.copies.values()) if pool in copy.rules.uses]
@@ -225,12 +244,12 @@ class SlowNetwork:
         worse = [each for each in working if self.priority(each) > self.priority(customer)]
         return max(worse, key=self.priority) if worse and copy.rules.preemption != "none" else None
 
-    def evict(self, customer):
+    def evict(self, customer, resumes=False):
         visit = customer.visit
         self.stop(customer, "waiting")
         self.release(customer)
         visit.copy.queue.insert(0, customer)
-        if visit.copy.rules.preemption == "restart":
+        if visit.copy.rules.preemption == "restart" and not resumes:
             visit.left = visit.size
 
     def best_waiting(self, copy):
@@ -257,7 +276,7 @@ class SlowNetwork:
         """Credit everybody with the service since the last change, make the next, and see who ends first."""
         sharers = [each for each in copy.holders if each.visit.state == "working"]
         for each in sharers:
-            each.visit.left -= (self.now - copy.shared_until) * min(1, copy.rules.servers / len(sharers))
+            each.visit.left -= (self.now - copy.shared_until) * min(1, copy.size / len(sharers))
         copy.shared_until = self.now
         if joining:
             joining.visit.state = "working"
@@ -271,7 +290,7 @@ class SlowNetwork:
             sharers.remove(ending)
         if sharers:
             first = min(sharers, key=lambda each: each.visit.left)
-            time = first.visit.left * max(1, len(sharers) / copy.rules.servers)
+            time = first.visit.left * max(1, len(sharers) / copy.size)
             self.schedule(copy, time, COMPLETION, lambda: self.complete(first))
 
     def complete(self, customer):
@@ -355,7 +374,7 @@ class SlowNetwork:
         while True:
             copy = customer.chosen = customer.chosen or self.dispatch(customer.target)
             stays = customer.visit and customer.visit.copy is copy
-            if stays or copy.present < copy.rules.capacity or self.victim(customer, copy):
+            if stays or copy.present < copy.capacity or self.victim(customer, copy):
                 return "join"
             tried.add(copy.name)
             if copy.rules.overflow in (None, *tried):
@@ -383,7 +402,7 @@ class SlowNetwork:
         self.settle(customer, fate)
         if fate == "lose" and given_up and given_up[0] == self.group(customer.target):
             self.open_gate(given_up.pop(0))
-        if origin and origin.blocked and origin.present < origin.rules.capacity:
+        if origin and origin.blocked and origin.present < origin.capacity:
             self.move(origin.blocked.pop(0))
         for group in given_up:
             self.open_gate(group)

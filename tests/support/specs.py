@@ -81,3 +81,15 @@ compare:
   now: {}
   more_hands: {model.pools.hand: 3}
 """
+
+
+DAY = """
+model:
+  kind: queue
+  period: 30
+  arrival_rate: [1, 5, 2]
+  servers: [2, 5, 3]
+  service: {dist: exponential, mean: 1}
+compare: {now: {}, flat: {model.servers: 4}}
+estimate: {measures: [wait, p90(sojourn)], horizon: 30, by: 10, observations: 6e5}
+"""

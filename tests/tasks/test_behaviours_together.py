@@ -9,7 +9,7 @@ from regensim_experiments.execution.runner import RunOptions
 from regensim_experiments.store.checkpoints import CHECKPOINT
 from regensim_experiments.tasks.estimate import run_plan
 from regensim_experiments.tasks.estimate_plan import plan_runs
-from support.specs import EVERY_BEHAVIOUR, write
+from support.specs import DAY, EVERY_BEHAVIOUR, write
 
 
 class Breaker(Listener):
@@ -22,8 +22,9 @@ class Breaker(Listener):
             raise KeyboardInterrupt
 
 
-def test_a_broken_run_resumes_to_the_digits_of_one_on_two_workers(tmp_path):
-    plan, out = plan_runs(open_spec(write(tmp_path, EVERY_BEHAVIOUR))), tmp_path / "out"
+@pytest.mark.parametrize("text", [EVERY_BEHAVIOUR, DAY], ids=["stations", "days"])
+def test_a_broken_run_resumes_to_the_digits_of_one_on_two_workers(tmp_path, text):
+    plan, out = plan_runs(open_spec(write(tmp_path, text))), tmp_path / "out"
     with pytest.raises(KeyboardInterrupt):
         run_plan(plan, RunOptions(out=out, jobs=1, listener=Breaker(after=2)))
     assert (out / CHECKPOINT).exists()

@@ -45,7 +45,10 @@ class StagedControls:
 
 
 class DayPath(NetworkPath):
-    """`rations` are the variates of each source, by name, that are set aside for every replication."""
+    """`rations` are the variates of each source, by name, that are set aside for every replication.
+
+    Without `metering` it runs faster, and has no averages over time.
+    """
 
     def __init__(
         self,
@@ -55,7 +58,9 @@ class DayPath(NetworkPath):
         watches: Sequence[Watch] = (),
         also: Iterable[str] = (),
         rations: Mapping[str, int] | None = None,
+        metering: bool = True,
     ) -> None:
+        self._metering = metering
         super().__init__(wiring, streams, controls.plan, watches, also)
         self._run["stage_width"] = controls.of_stage.width
         sources = self.state.sources

@@ -119,6 +119,8 @@ def _handle(state: State, kind: int, subject: Any) -> Any:
         abandon(state, subject)
     else:
         _complete(state, subject)
+    if USES.timetable and state.run[0].closed and state.nodes[state.customers[subject].node].home:
+        state.customers[subject].target = NONE  # No trip begins after a horizon.
     return subject
 
 
@@ -145,8 +147,6 @@ def _complete(state: State, who: int) -> None:
     if USES.timetable:
         count_one(state, node_meter(state, customer.node, records.COMPLETED))
     customer.target = choose_target(state, node)
-    if USES.timetable and run.closed and node.home:
-        customer.target = NONE  # No trip begins after a horizon.
 
 
 @helper

@@ -61,7 +61,7 @@ def node_meter(state: State, node: int, phase: int) -> Any:
 @helper
 def add_to_level(state: State, index: Any, change: float) -> None:
     run = state.run[0]
-    if run.timed:
+    if run.metering:
         meter = state.meters[index]
         state.metered[np.uint32(run.first_metered + index)] += meter.level * (run.now - meter.since)
         meter.since = run.now
@@ -71,7 +71,7 @@ def add_to_level(state: State, index: Any, change: float) -> None:
 @helper
 def count_one(state: State, index: Any) -> None:
     run = state.run[0]
-    if run.timed:
+    if run.metering:
         state.metered[np.uint32(run.first_metered + index)] += 1
 
 

@@ -48,6 +48,8 @@ class NetworkPath:
     `also` names switches to turn on though this run does not need them, to share another run's loop.
     """
 
+    _metering = False
+
     def __init__(
         self,
         wiring: Wiring,
@@ -183,7 +185,7 @@ class NetworkPath:
         run["anchor"], run["spare"], run["controlled"] = wiring.anchor, NONE, plan.width > 0
         run["stretch"], run["first_product"] = plan.stretch, plan.first_product
         run["timed"], run["last_day"] = len(wiring.timetable), UNLIMITED
-        run["classes"] = len(wiring.class_names)
+        run["classes"], run["metering"] = len(wiring.class_names), self._metering
         for field in ("site_meters", "pool_meters", "class_meters"):
             run[field] = getattr(wiring, field)
         # As many events as one pass can add.

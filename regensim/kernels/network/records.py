@@ -40,12 +40,13 @@ RUN = _record(
     "stretch stretch_end days last_day seatings",
     index="spare anchor free_slots spare_slots vacated cursor page early first_metered site_meters "
     "first_product pool_meters class_meters classes stage_width scanned",
-    flag="paused controlled timed closed",
+    flag="paused controlled timed metering closed",
 )
 """`spare` heads the unused customers. `present` leaves out those at home. An arrival of stream `anchor` to
 an empty network with no server `down` regenerates. Arrivals are numbered from 1; those before
 `first_counted` add to no sums. A `timed` run is at change `cursor` of its timetable, and is `closed` once
-past a horizon. It books on `page`, to which a customer who arrives now will always add `early`."""
+past a horizon. It books on `page`, to which a customer who arrives now will always add `early`.
+Its meters are kept only while `metering`."""
 
 SITE = _record(count="present", index="first_station copies dispatch turn source")
 STATION = _record(

@@ -42,7 +42,8 @@ class NetworkDays(DaySimulator):
             distinct.index(watch) * self._wiring.pages + self._pages(measure)
             for watch, measure in zip(watches, sampled, strict=True)
         ]
-        path = DayPath(self._wiring, streams, self._controls, distinct, self._also, self.rations)
+        metering = not all(each.follows_customers or each.statistic != "mean" for each in self.measures)
+        path = DayPath(self._wiring, streams, self._controls, distinct, self._also, self.rations, metering)
         return _NetworkRun(path, self.day, keys, self._wiring.pages)
 
     def without_controls(self) -> "NetworkDays":
