@@ -32,6 +32,8 @@ class Ratios:
 
     def __init__(self, wiring: Wiring, service_levels: Sequence[Measure]) -> None:
         self._wiring, self._service_levels = wiring, [measure.name for measure in service_levels]
+        self._weights = np.zeros(sum(sum_widths(wiring)))
+        self._parts = name_sums(self._weights, wiring)
 
     @cached_property
     def _time(self) -> Floats:
@@ -55,12 +57,12 @@ class Ratios:
 
     def _sum(self, part: str, fields: str, where: object = slice(None)) -> Floats:
         """Weights that add up these fields, if it has any, over the chosen entries of one part of a row."""
-        weights = np.zeros(sum(sum_widths(self._wiring)))
-        entries = getattr(name_sums(weights, self._wiring), part)
+        entries = getattr(self._parts, part)
+        self._weights.fill(0.0)
         if len(entries):
             for column in [entries[field] for field in fields.split()] or [entries]:
                 column[where] = 1
-        return weights
+        return self._weights.copy()
 
     def _users(self, pool: str) -> Bools:
         wiring = self._wiring
