@@ -7,7 +7,7 @@ import pytest
 from regensim import estimate_model
 from regensim.basics.jobs import run_in_order
 from regensim.estimators.precision import Precision
-from regensim.procedures import steady_state
+from regensim.procedures import economy, steady_state
 from regensim.procedures.request import Request
 from regensim.procedures.variant import prepare
 from support.known_models import queue
@@ -18,7 +18,9 @@ def found(model, measure, **options):
 
 
 @pytest.mark.parametrize("model", [queue(0.5), queue(0.5, servers=2)], ids=["recursion", "events"])
-def test_a_precision_that_the_shortest_run_reaches_gives_the_digits_of_no_controls(model):
+def test_a_precision_that_the_shortest_run_reaches_gives_the_digits_of_no_controls(model, monkeypatch):
+    assert found(model, "sojourn", precision="10%").variance_reduction > 5  # Their cost goes unnoticed.
+    monkeypatch.setattr(economy, "_UNNOTICED", 0)
     auto, none = (found(model, "sojourn", precision="10%", controls=each) for each in ("auto", "none"))
     assert replace(auto, notes=()) == replace(none, notes=())
     assert "No controls: they would not have repaid their time." in auto.notes
@@ -26,7 +28,8 @@ def test_a_precision_that_the_shortest_run_reaches_gives_the_digits_of_no_contro
     assert found(model, "sojourn", observations=auto.observations).variance_reduction > 10
 
 
-def test_controls_that_gain_too_little_are_dropped_on_the_way():
+def test_controls_that_gain_too_little_are_dropped_on_the_way(monkeypatch):
+    monkeypatch.setattr(economy, "_UNNOTICED", 0)
     controlled = []
 
     def mapper(jobs, **_):
