@@ -18,7 +18,7 @@ _FAR_FROM_THE_END = 100.0
 
 
 def controls_may_pay(variants: Sequence[Variant], shortest: int, request: Request) -> bool:
-    """Whether the pilots foresee no plain run that is noticeably quicker than the `shortest` with controls."""
+    """Unless the pilots foresee a plain run that is noticeably quicker than the `shortest` with controls."""
     if not all(variant.pilot.noise for variant in variants):
         return True
     pairs = (
@@ -31,7 +31,7 @@ def controls_may_pay(variants: Sequence[Variant], shortest: int, request: Reques
 
 
 def controls_still_pay(findings: Sequence[Finding], growth: float, length: int, request: Request) -> bool:
-    """Whether the rest of a run, which is to grow by this factor with controls, is about as quick with them."""
+    """Whether the rest of a run, which is to grow by this factor with controls, gains little without."""
     plain = max(_growth(((f.scale, f.reading.spread.crude_std_error) for f in findings), request), growth)
     out_of_reach = plain * length > request.budget / 2
     saved = length * (_SLOWDOWN * (growth - 1) - (plain - 1))
