@@ -77,17 +77,17 @@ class Reader:
         least = [need.skewness(self._length) for need in design.needs]
         readings = []
         for index, reading in enumerate(self._ratios(sums[own], lengths[own], least)):
-            measure = design.measures[index]
+            measure, weight = design.measures[index], float(lengths[index].sum())
             if measure.statistic == "quantile" and math.isfinite(reading.value):
                 reading = self._quantile(index, measure, least[index])
             else:
-                reading = self._within_range(reading, measure)
+                reading = self._within_range(reading, measure, weight)
             spread = reading.spread._replace(
                 correlation=max(each.correlation for each in (reading.spread, *unsettled)),
                 drifts=any(each.drifts for each in (reading.spread, *unsettled)),
                 dominated=self._dominated or is_dominated(lengths[index]),
             )
-            readings.append(replace(reading, spread=spread, weight=float(lengths[index].sum())))
+            readings.append(replace(reading, spread=spread, weight=weight))
         return readings
 
     def _ratios(
@@ -111,11 +111,16 @@ class Reader:
             )
         return readings
 
-    def _within_range(self, reading: Reading, measure: Measure) -> Reading:
+    def _within_range(self, reading: Reading, measure: Measure, weight: float) -> Reading:
         if measure.quantity == "reward" and measure.statistic == "mean":
             return reading
-        if measure.is_share and reading.always_zero:
-            return replace(reading, upper=self._unseen_share, slack=self._unseen_share)
+        if measure.is_share and reading.value in (0, 1) and not reading.crude_shares.any():
+            # A quiet bin of time has fewer customers than the run has stretches.
+            sparseness = self._stretches / weight if measure.follows_customers else 1.0
+            unseen = min(self._unseen_share * max(sparseness, 1.0), 1.0)
+            reading = replace(
+                reading, lower=reading.value - unseen, upper=reading.value + unseen, slack=unseen
+            )
         limits = np.clip([reading.value, reading.lower, reading.upper], 0, 1 if measure.is_share else None)
         return replace(reading, value=limits[0], lower=limits[1], upper=limits[2])
 

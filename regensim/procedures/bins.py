@@ -42,7 +42,7 @@ def _assess_bins(
             # Among many bins, some would seem to drift by chance.
             spread = reading.spread._replace(drifts=overall.reading.spread.drifts)
             each = replace(each, reading=replace(reading, spread=spread))
-            if _is_rare(each) and widest > 0 and (reading.always_zero or reading.half_width <= widest):
+            if _is_rare(each) and widest > 0 and (_never_varied(each) or reading.half_width <= widest):
                 yield _widened(each, widest), Status()
             else:
                 yield each, assess(each.reading, largest, each.need, held)
@@ -50,7 +50,13 @@ def _assess_bins(
 
 def _is_rare(finding: Finding) -> bool:
     """Whether its value comes of too few events for its own interval to be believed."""
-    return finding.reading.always_zero or finding.reading.spread.skewness > SKEWNESS_TO_STOP
+    return _never_varied(finding) or finding.reading.spread.skewness > SKEWNESS_TO_STOP
+
+
+def _never_varied(finding: Finding) -> bool:
+    """Whether it was 0 throughout, or a share that was 1."""
+    reading = finding.reading
+    return reading.always_zero or (reading.value == finding.bounds[1] and not reading.crude_shares.any())
 
 
 def _widened(finding: Finding, width: float) -> Finding:

@@ -125,7 +125,7 @@ def test_an_unstable_point_has_its_row_and_loses_no_other(command):
     assert is_near(stable, 1)
 
 
-def test_a_point_whose_chain_cannot_be_built_has_its_rows():
+def test_a_point_whose_chain_is_reducible_has_its_rows():
     model = {"kind": "chain", "rates": [[0, 3], [4, 0]]}
     spec = {"model": model, "estimate": {"observations": 1e4}, "sweep": {"model.rates.0.1": [0, 3]}}
     refused, sound = run_spec(spec).rows

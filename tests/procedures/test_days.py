@@ -155,6 +155,13 @@ def test_a_bin_that_hardly_anybody_comes_in_gets_no_interval_and_does_not_hold_t
     assert sliver.observations < 10**6
 
 
+def test_a_share_that_never_varied_leaves_room_by_its_customers_if_they_are_fewer_than_the_days():
+    model = Queue(arrival_rate=0.01, servers=3, service=UNIT)
+    level = estimate_model(model, "service_level(0)", horizon=1, observations=10**5)["service_level(0)"]
+    assert (level.estimate, level.upper) == (1, 1)
+    assert 1 - level.lower == pytest.approx(3 / 1000, rel=0.2)
+
+
 def test_quantiles_by_bin():
     model = Queue(arrival_rate=[1, 4], servers=math.inf, service=UNIT)
     assert_covered(rows(sure(model, "p90(sojourn)", horizon=4, by=2), "p90(sojourn)"), [math.log(10)] * 3)

@@ -280,8 +280,10 @@ class NetworkPath:
             counts = self.census()[:-1]
             fullest = self._wiring.station_names[int(np.argmax(counts))]
             where = f"station {fullest}" if counts.max() > held / 4 else "the gate of a limit"
+            window = self._wiring.window
+            verdict = "too many to hold" if window and not window.repeats else "no steady state"
             raise NoAnswerError(
-                f"no steady state: {held:,} customers are present and more keep coming; most are at {where}"
+                f"{verdict}: {held:,} customers are present and more keep coming; most are at {where}"
             )
         customers, errands = self._room_for(2 * held)
         customers[:held], errands[: len(old.errands)] = old.customers, old.errands
