@@ -227,7 +227,8 @@ def _with_durations(series: Series) -> Series:
             f"time runs backwards, from {series.clock[index]:g} to {series.clock[index + 1]:g} after "
             f"observation {index + 1:,}; sort the rows by time, or name the replication they belong to"
         )
-    return replace(series, weights=durations)
+    note = "time-weighted: each value counts for as long as it held, as suits a queue length but not a wait"
+    return replace(series, weights=durations).noting(note)
 
 
 def _usable(series: Series) -> Series:

@@ -12,9 +12,6 @@ from regensim.display.sentences import method_line, unasked_lines
 from regensim.display.sheet import Cell, Column, Footnotes, Row, Sheet, without_repeats
 from regensim.estimators.estimate import Estimate, round_to_width
 
-_MOST_MEASURES_BESIDE_EXACT = 2
-"""With more, their exact values would push a table past 80 columns."""
-
 
 def estimate_sheets(
     readings: Sequence[Reading], headings: Sequence[str] = (), *, in_full: bool = False
@@ -57,22 +54,22 @@ def _measures_down(name: str, readings: Sequence[Reading], headings: Sequence[st
 
 
 def _measures_across(name: str, readings: Sequence[Reading], headings: Sequence[str]) -> Sheet:
+    """Any exact values stand in a row beneath the estimates."""
     lines = list(grouped(readings, lambda each: (each.point, each.variant, each.estimate.span)).values())
-    measures, footnotes = grouped(readings, lambda reading: reading.heading), Footnotes()
+    measures, footnotes = {reading.heading: reading.measure for reading in readings}, Footnotes()
     stub, labels = _labels([line[0] for line in lines], headings)
     columns = [Column((text,), "label") for text in stub]
-    cells = [list(map(Cell, own)) for own in without_repeats(labels)]
-    for measure, group in measures.items():
-        is_known = any(math.isfinite(reading.estimate.exact) for reading in group)
-        has_exact = is_known and len(measures) <= _MOST_MEASURES_BESIDE_EXACT
-        unbroken = measure.replace(group[0].measure, group[0].measure.replace(" ", NO_BREAK), 1)
+    for heading, measure in measures.items():
+        unbroken = heading.replace(measure, measure.replace(" ", NO_BREAK), 1)
         columns += [Column((unbroken,), "number"), Column((unbroken,), "error")]
-        columns += [Column(("exact",), "number")] * has_exact
-        for own, line in zip(cells, lines, strict=True):
-            found = next((reading.estimate for reading in line if reading.heading == measure), None)
-            own += [_value(found, footnotes), _error(found)] if found else [Cell(), Cell()]
-            own += [Cell(rounded(found.exact, found) if found else "")] * has_exact
-    rows = [Row(own, bool(index and len(stub) > 1 and own[0].text)) for index, own in enumerate(cells)]
+    rows: list[Row] = []
+    for own, line in zip(without_repeats(labels), lines, strict=True):
+        cells, exact = list(map(Cell, own)), [*[Cell()] * (len(stub) - 1), Cell("exact")]
+        for found in map({reading.heading: reading.estimate for reading in line}.get, measures):
+            cells += [_value(found, footnotes), _error(found)] if found else [Cell(), Cell()]
+            exact += [Cell(rounded(found.exact, found) if found else ""), Cell()]
+        rows.append(Row(cells, bool(rows and len(stub) > 1 and own[0])))
+        rows += [Row(exact, is_printed=True)] * any(cell.text for cell in exact[len(stub) :])
     title = name.replace("_", " ").capitalize()
     return Sheet(name=name, title=title, columns=columns, rows=rows, footnotes=footnotes)
 

@@ -1,15 +1,19 @@
 """What is said in words beside a table of estimates."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from regensim.display.charts import grouped
 from regensim.display.headings import equations
 from regensim.display.numbers import in_words, rounded
 from regensim.display.readings import Reading, span_labels
+from regensim.estimators.estimate import Estimate
 
 _METHODS = {"regenerative": "the regenerative method", "replications": "independent replications"}
 _MOST_IN_A_SENTENCE = 3
+_SHARE = re.compile(r"prob\(.*|(.*\.)?(loss|abandonment|availability|service_level\(.*)")
 
 
 def listed(parts: Iterable[str], joiner: str = "and") -> str:
@@ -18,7 +22,7 @@ def listed(parts: Iterable[str], joiner: str = "and") -> str:
 
 
 def method_line(readings: Sequence[Reading]) -> list[str]:
-    """One line, or none if nothing was run."""
+    """None if nothing was run."""
     ran = [each.estimate for each in readings if each.estimate.observations and each.estimate.method]
     if not ran:
         return []
@@ -27,7 +31,9 @@ def method_line(readings: Sequence[Reading]) -> list[str]:
     own = [each.estimate.observations for each in readings if not each.is_difference]
     counts = [count for count in own if count] or [estimate.observations for estimate in ran]
     length = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
-    return [f"{levels} intervals by {listed(methods, 'or')}, from {length} observations."]
+    line = f"{levels} intervals by {listed(methods, 'or')}, from {length} observations."
+    all_fixed = all(in_words(each) and each.variance_reduction > 1 for each in ran)
+    return [line, *["The controls leave no error; `controls: none` gives plain intervals."] * all_fixed]
 
 
 def unasked_lines(readings: Sequence[Reading]) -> list[str]:
@@ -87,13 +93,22 @@ def answer_lines(readings: Sequence[Reading], headings: Sequence[str] = ()) -> l
     return lines
 
 
-def _amount(reading: Reading) -> str:
+def _spoken(reading: Reading) -> tuple[Estimate, str]:
+    """A share as a percentage, and what follows the number."""
     estimate = reading.estimate
-    return f"{rounded(estimate.estimate, estimate)} {estimate.unit.replace('/', 'per ')}".strip()
+    if not _SHARE.fullmatch(reading.measure):
+        return estimate, f" {estimate.unit.replace('/', 'per ')}".rstrip()
+    value, lower, upper = (100 * each for each in (estimate.estimate, estimate.lower, estimate.upper))
+    return replace(estimate, estimate=value, lower=lower, upper=upper), "%"
+
+
+def _amount(reading: Reading) -> str:
+    estimate, unit = _spoken(reading)
+    return rounded(estimate.estimate, estimate) + unit
 
 
 def _statement(reading: Reading) -> str:
-    estimate = reading.estimate
+    estimate, _ = _spoken(reading)
     ends = f"{rounded(estimate.lower, estimate)} to {rounded(estimate.upper, estimate)}"
     details = [in_words(estimate) or ends] * (not math.isnan(estimate.half_width))
     details += ["with a warning"] * bool(estimate.warning)

@@ -40,7 +40,7 @@ class Column(NamedTuple):
 class Row(NamedTuple):
     """A row that `opens` a group is set apart from those above, and the group's `title` goes over it.
 
-    One that `is_printed` has a paper's numbers for the row above.
+    One that `is_printed` has a paper's numbers, or exact ones, for the row above.
     """
 
     cells: list[Cell]

@@ -173,6 +173,11 @@ def _narrow(name: str, text: str, model: Model) -> Measure:
         if model.reward is None:
             raise InputError("the states are not numbers, so the model needs a `reward` list")
         return Measure(name, quantity)
+    if quantity.startswith("throughput") and quantity not in QUANTITIES:
+        raise InputError(
+            "throughput is per time_unit; for one an hour, set time_unit: h and write every time with its "
+            "own unit, like 35 s"
+        )
     if quantity not in QUANTITIES:
         raise InputError(f"unknown quantity {quantity!r}; {suggest(quantity, QUANTITIES)}")
     if isinstance(model, Queue):

@@ -35,7 +35,9 @@ class Schedule:
         if len(starts) != len(self.values):
             raise InputError(f"there are {len(starts)} start times for {len(self.values)} values")
         if starts[0] != 0:
-            raise InputError(f"a schedule starts at 0, not {starts[0]:g}; say what holds until then")
+            raise InputError(
+                f"a schedule starts at 0, not {starts[0]:g}; say what holds until then, like 0: 0"
+            )
         for earlier, later in pairwise(starts):
             if later <= earlier:
                 raise InputError(f"start times must rise, but {later:g} follows {earlier:g}")

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from regensim.basics.units import as_rate, as_start, as_time, has_unit, unit_named
 from regensim.errors import InputError, under
+from regensim.variates.distributions import Distribution
 from regensim.variates.names import from_mapping
 from regensim.variates.with_units import WithUnits, holds_units
 
@@ -89,6 +90,9 @@ def _each(convert: Convert) -> Convert:
 
 def _law(given: Any, unit: str | None) -> Any:
     law = from_mapping(given) if isinstance(given, Mapping) and "dist" in given else given
+    if not isinstance(law, Distribution):
+        example = given if isinstance(given, str) else "90 s"
+        raise InputError(f"expected a distribution, like {{'dist': 'deterministic', 'value': {example!r}}}")
     return law.in_unit(unit) if isinstance(law, WithUnits) else law
 
 

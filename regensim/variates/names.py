@@ -225,6 +225,8 @@ def as_distribution(given: object, name: str, *path: str | int) -> Distribution:
         raise InputError(f"{name}: {error}", (name, *path, *error.path)) from None
     raise InputError(
         f"{name} must be a distribution, like distribution('exponential', mean=10), "
-        f"{{'dist': 'exponential', 'mean': 10}} or scipy.stats.expon(scale=10), not {given!r}",
+        f"{{'dist': 'exponential', 'mean': 10}} or scipy.stats.expon(scale=10), not {given!r:.60}"
+        + "; for measured times use distribution('empirical', values=...)"
+        * hasattr(given, "__array__"),
         (name, *path),
     )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from regensim import Queue, estimate_model, solve_model
+from regensim import InputError, Queue, estimate_model, solve_model
 from regensim_experiments import run_spec
 from support.papers import queue_spec
 from support.reports import Page
@@ -30,9 +30,9 @@ def test_estimates_show_as_a_table_with_units_and_names_stay_text():
     page = Page(found._repr_html_())
     assert page.rows[0][:2] == ["variant", "wait (min)"]
     assert "throughput (per min)" in page.rows[0]
-    assert [row[0] for row in page.rows[1:3]] == list(models)
+    assert [row[0] for row in page.rows[1:5:2]] == list(models)
     assert "b" not in dict(page.tags)
-    assert float(page.rows[2][1]) == pytest.approx(found["fast:wait"].estimate, rel=0.01)
+    assert float(page.rows[3][1]) == pytest.approx(found["fast:wait"].estimate, rel=0.01)
     assert " min (95%, " in str(found["fast:wait"])
     bars = np.array(found.plot().axes[0].collections[0].get_segments())[..., 0]
     assert bars[1].tolist() == [found["fast:wait"].lower, found["fast:wait"].upper]
@@ -50,7 +50,13 @@ def test_a_sweep_gives_a_list_a_table_and_a_curve():
     found = run_spec(SPEC | {"sweep": {"model.service.mean": [0.5, 1]}}, jobs=1)
     estimates = [row["estimate"] for row in found.rows]
     assert [each.estimate for each in found["wait"]] == estimates
-    assert [row[0] for row in Page(found._repr_html_()).rows] == ["service mean", "0.5", "1"]
+    assert [row[0] for row in Page(found._repr_html_()).rows] == [
+        "service mean",
+        "0.5",
+        "exact",
+        "1",
+        "exact",
+    ]
     figure = found.plot()
     assert figure.axes[0].lines[0].get_ydata().tolist() == estimates
     assert figure._repr_png_().startswith(b"\x89PNG")
@@ -62,3 +68,8 @@ def test_a_paper_shows_its_tables_and_has_no_measures():
     with pytest.raises(KeyError, match="a paper has cells"):
         found["wait"]
     assert found.plot().axes[0].has_data()
+
+
+def test_a_bare_time_with_a_unit_is_no_law():
+    with pytest.raises(InputError, match="'dist': 'deterministic', 'value': '250 ms'"):
+        Queue(arrival_rate="1/s", service=stats.expon(), patience="250 ms", time_unit="s")

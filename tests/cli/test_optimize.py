@@ -142,7 +142,7 @@ def test_a_schedule_is_written_that_a_spec_can_name(run, tmp_path):
     result = run("--jobs", "2", spec=DAY)
     assert result.exit_code == 0
     # By the forward equations these give 0.807 and 0.874, and neither could lose a server.
-    assert result.stdout.startswith("2 to 6 servers in 3 slots, 2.66667 server-hours in all: ")
+    assert result.stdout.startswith("2 to 6 servers in 2 slots, 2.66667 server-hours in all: ")
     table = read_table(tmp_path / "out/schedule.csv", ["from", "to", "servers"])
     assert (table.columns, table.rows) == (["from", "to", "servers"], [[0, 20, 2], [20, 40, 6], [40, 60, 0]])
     alone = run_spec(write(tmp_path, DAY), jobs=1)

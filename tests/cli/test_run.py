@@ -178,9 +178,9 @@ def test_a_comparison_fits_80_columns_and_survives_an_unstable_variant(command):
 def test_a_sweep_is_one_table_and_one_line_unless_it_is_verbose(command):
     spec = SHORT.replace("[wait]", "[wait, number]") + "sweep: {model.servers: [1, 2], seed: [8, 9]}"
     heading, _, *rows, _, method = command("run", spec=spec).stdout.splitlines()
-    assert heading.split() == ["servers", "seed", "wait", "exact", "number", "exact"]
-    assert [row.split()[:-8] for row in rows] == [["1", "8"], ["9"], ["2", "8"], ["9"]]
-    assert float(rows[0].split()[-1]) == 1
+    assert heading.split() == ["servers", "seed", "wait", "number"]
+    assert [row.split()[:-6] for row in rows if "±" in row] == [["1", "8"], ["9"], ["2", "8"], ["9"]]
+    assert (rows[1].split()[0], float(rows[1].split()[-1])) == ("exact", 1)
     assert method.startswith("95% intervals by the regenerative method, from ")
     verbose = " ".join(command("run", "--verbose", spec=spec).stdout.split())
     assert verbose.count("Regenerative method:") == 1

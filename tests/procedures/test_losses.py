@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from regensim import Network, Queue, distribution, estimate_model
+from regensim import Network, Queue, distribution, estimate_model, optimize_model
 from regensim.network import Arrivals, Station
 from regensim.procedures import steady_state
 from regensim.procedures.request import Request
@@ -61,7 +61,7 @@ def test_the_terminal_the_notebook_and_the_report_show_them_and_the_rows_do_not(
     assert ["loss", "0.14"] in map(
         str.split, command("run", path, "--out", tmp_path / "out").stdout.splitlines()
     )
-    assert "loss is 0.14 (roughly)" in command("run", path, "--out", tmp_path / "out", "--json").stderr
+    assert "loss is 14% (roughly)" in command("run", path, "--out", tmp_path / "out", "--json").stderr
     assert [cell.text for cell in blocks(tmp_path / "out")["estimates"].rows[-1].cells[:2]] == [
         "loss",
         "0.14",
@@ -69,3 +69,10 @@ def test_the_terminal_the_notebook_and_the_report_show_them_and_the_rows_do_not(
     found = run_spec(spec, jobs=1)
     assert "were lost" in found._repr_html_()
     assert [row["measure"] for row in found.rows] == ["wait"]
+
+
+def test_a_search_says_when_its_winner_meets_a_bound_by_serving_few():
+    model = Queue(interarrival=distribution("exponential", mean=0.1), service=ONE, patience=ONE)
+    found = optimize_model(model, vary={"servers": [1, 2]}, minimize="servers", subject_to="wait <= 5")
+    assert found.values == {"servers": 1}
+    assert "But about 90% of all who come abandon" in found.summary

@@ -150,6 +150,7 @@ def test_rates_from_a_file(checked, content, keys, expected):
         ("time,calls\n08:00,60\n08:30,90\n", "", "could be counts or rates; give `per: slot`"),
         ("slot,rate\n1,60\n2,90\n", "", "'1' under slot is not a start time"),
         ("time,rate\n2024-01-31 08:00,1\n2024-01-31 09:00,1\n", "", "is not a start time"),
+        ("time,calls\n08:00,1\n08:30,2\n10:00,3\n", ", per: slot", "row 2 under the header is 3 times"),
         ("time,rate\n08:00,1\n09:00,2\n08:00,3\n", "", "08:00 does not come after that at 09:00"),
         ("time,rate\n08:00,1\n09:00,\n10:00,1\n", "", "row 2 under the header needs a number"),
         ("hour,rate\n8.00,1\n8.30,2\n9.00,1\n", "", "8.30 under hour could be a time of day or a decimal"),

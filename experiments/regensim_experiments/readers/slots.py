@@ -89,8 +89,8 @@ def _with_times(slots: Slots, cells: list[list[str]], heading: str, is_named: bo
     for row in range(1, len(starts)):
         if starts[row] <= starts[row - 1] or (ends and starts[row] < ends[row - 1]):
             raise InputError(
-                f"the slot at {cells[0][row]} does not come after that at {cells[0][row - 1]}; "
-                "give one period, with each slot once and in order"
+                f"the slot at {cells[0][row]} does not come after that at {cells[0][row - 1]} has ended; "
+                "give one period, with each slot once and in order, and add up shifts that overlap"
             )
     for row in range(len(ends or ())):
         if ends and ends[row] <= starts[row]:

@@ -1,6 +1,8 @@
 """The spec of a number that may change with the time of day: typed, or in a file."""
 
+import math
 import re
+from itertools import pairwise
 from typing import Annotated, Any
 
 from pydantic import Field, WrapValidator
@@ -30,8 +32,10 @@ class SizesFile(Description[Typed], DataFile):
         slots = self._slots(files)
         return _typed(slots, slots.values.tolist())
 
-    def _slots(self, files: SpecFiles) -> Slots:
+    def _slots(self, files: SpecFiles, *, evenly: bool = False) -> Slots:
         slots = self.read(files, read_slots, column=self.column, start=self.start)
+        if evenly and slots.starts and not slots.ends:
+            _require_even(slots.starts)
         return _closed(slots) if slots.starts and slots.starts[0] > 0 else slots
 
 
@@ -41,7 +45,7 @@ class RatesFile(SizesFile):
     per: Name | None = Field(None, description="The time that each value counts over: slot, or like 1 h.")
 
     def make(self, files: SpecFiles) -> Typed:
-        slots = self._slots(files)
+        slots = self._slots(files, evenly=fold(self.per or "") == "slot")
         if self.per is None:
             _refuse_counts(slots.heading)
             return _typed(slots, slots.values.tolist())
@@ -60,6 +64,17 @@ def _refuse_counts(heading: str) -> None:
             f"the values under {heading} could be counts or rates; give `per: slot` for a count in each "
             "slot, `per: 1 h` for a rate an hour, or `per: 1` for a rate in the model's unit of time"
         )
+
+
+def _require_even(starts: list[float]) -> None:
+    """Where an export leaves out a row, the count before it would be spread over both slots."""
+    lengths = [later - earlier for earlier, later in pairwise(starts)]
+    for row, length in enumerate(lengths, start=1):
+        if not math.isclose(length, min(lengths), rel_tol=1e-3):
+            raise InputError(
+                f"the slot in row {row} under the header is {length / min(lengths):.3g} times as long as the "
+                "shortest; add any rows that are missing, or a column `to` with the end of each slot"
+            )
 
 
 def _length(per: str) -> tuple[float, str]:

@@ -37,7 +37,8 @@ class SearchResult:
 
     @property
     def readings(self) -> list[Reading]:
-        return list(readings_of(self.selection.outcome.estimates, time_unit=self.search.time_unit))
+        outcome = self.selection.outcome
+        return list(readings_of(outcome.estimates, outcome.unasked, time_unit=self.search.time_unit))
 
 
 def run_search(search: Search, options: RunOptions) -> SearchResult:
@@ -68,7 +69,8 @@ def _portrait(winner: Model | None, search: Search) -> Portrait:
     if winner is None:
         return Portrait()
     request = replace(search.spec.estimate.build(), measures=search.goal.measures)
-    loads = check_model(winner, request)
+    # A roster may end before the period does, and then a load over the period would mean nothing.
+    loads = [] if search.roster else check_model(winner, request)
     return portray({NO_VARIANT: winner}, {NO_VARIANT: loads}, request.horizon)
 
 

@@ -87,6 +87,7 @@ def choose_design(
     estimates = {estimate.measure: estimate for estimate in outcome.estimates}
     sentences = (
         wording.announce(best, [each for each in candidates if each is not best], goal, estimates),
+        *wording.unheeded(outcome.unasked),
         *wording.shortfalls(best, goal, estimates),
         *wording.edges(best, candidates, goal.objective.unit),
         *doubts,

@@ -105,6 +105,7 @@ def _slots(model: Queue | Network, request: Request, every: float) -> tuple[list
     slot_of = (middles % day // every).astype(np.int64)
     if unseen := [slot for index, slot in enumerate(slots) if index not in slot_of]:
         raise InputError(
-            f"the slot that starts at {unseen[0][0]:g} lies in the warmup, so it cannot be judged"
+            f"the slot that starts at {unseen[0][0]:g} lies in the warmup, so it cannot be judged; leave "
+            "out warmup, and slots in which nobody comes get no servers"
         )
     return slots, slot_of

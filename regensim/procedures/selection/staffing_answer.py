@@ -8,13 +8,14 @@ import numpy as np
 from regensim.basics.jobs import JobMapper
 from regensim.basics.units import scale
 from regensim.display.readings import span_labels
+from regensim.display.sentences import listed
 from regensim.procedures.request import Outcome, Request
 from regensim.procedures.selection.bounds import Bounds, bounds_from
 from regensim.procedures.selection.decision import Selection, bound_columns
 from regensim.procedures.selection.goal import Goal
 from regensim.procedures.selection.roster import Roster
 from regensim.procedures.selection.staffing import Staffed, staff
-from regensim.procedures.selection.wording import figure, listed, statement
+from regensim.procedures.selection.wording import figure, statement, unheeded
 from regensim.procedures.steady_state import estimate_model
 
 SCHEDULE_COLUMNS = ("from", "to", "servers")
@@ -34,7 +35,7 @@ def choose_schedule(
     if request.precision or request.observations or request.by not in (None, roster.every):
         own = replace(request, measures=goal.measures_with(request.measures), by=request.by or roster.every)
         outcome = estimate_model(model, own, seed=seed, mapper=mapper, key="winner/")
-    sentences = [_announce(found, roster, goal, outcome)]
+    sentences = [_announce(found, roster, goal, outcome), *unheeded(outcome.unasked)]
     if found.verdict == "unconfirmed":
         sentences.append(f"The schedule could not be confirmed: {_miss(found, roster, goal)}.")
     if found.verdict == "out_of_budget":
@@ -60,7 +61,7 @@ def _row(slot: int, found: Staffed, roster: Roster, goal: Goal) -> dict[str, Any
 
 
 def _announce(found: Staffed, roster: Roster, goal: Goal, outcome: Outcome) -> str:
-    levels, unit, count = found.levels, roster.model.time_unit, len(roster.slots)
+    levels, unit, count = found.levels, roster.model.time_unit, int(np.count_nonzero(found.levels))
     fewest, most = levels[levels > 0].min(), levels.max()
     needs = f"{fewest} to " * int(fewest < most) + f"{most} server{'s' * int(most > 1)}"
     time = float(levels @ np.diff(roster.slots)[:, 0])

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from regensim.display.sentences import listed
 from regensim.estimators.estimate import Estimate
 from regensim.procedures.selection.bounds import Bounds, bounds_from
 from regensim.procedures.selection.formulas import Formula, as_number
@@ -50,10 +51,6 @@ def statement(formula: Formula, number: str) -> str:
     time += f" {formula.unit}" if formula.unit and time[-1:].isdigit() else ""
     verb = _VERBS.get(measure.quantity, f"are answered within {time}")
     return f"{number} {verb}" + f" at {measure.station}" * bool(measure.station)
-
-
-def listed(clauses: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
 
 
 def announce(
@@ -142,6 +139,15 @@ def shortfalls(best: Candidate, goal: Goal, estimates: Mapping[str, Estimate]) -
         for each in goal.measured
         if each.margin(bounds_from(each.formula.at(best.values), estimates).value) < 0
         or each.margin(best.constraints[each].value) < 0
+    ]
+
+
+def unheeded(unasked: Sequence[Estimate]) -> list[str]:
+    """A design can meet a bound on waiting by serving hardly anybody."""
+    return [
+        f"But about {float(f'{100 * each.estimate:.2g}'):g}% of all who come {_VERBS[each.measure]}, which "
+        f"no constraint limits; if that matters, add one like {each.measure} <= 1%."
+        for each in unasked
     ]
 
 
