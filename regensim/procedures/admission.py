@@ -52,7 +52,7 @@ def check_model(model: Model, request: Request) -> list[StationLoad]:
     traffic = traffic_of(network)
     if traffic is None:
         if not request.horizon:
-            _require_no_backlog(model, network, None)
+            _require_no_backlog(model, request, network, None)
         stations = network.stations.items()
         return [
             StationLoad(name, s.all_servers, s.service.mean, math.nan) for name, s in stations if s.service
@@ -72,7 +72,7 @@ def check_model(model: Model, request: Request) -> list[StationLoad]:
                 "has an infinite variance; ask for a quantile or a probability",
                 _place(model, name, "service"),
             )
-    _require_no_backlog(model, network, traffic)
+    _require_no_backlog(model, request, network, traffic)
     return list(loads.values())
 
 
@@ -140,14 +140,15 @@ def _count(number: float, noun: str) -> str:
     return f"{number:g} {noun}{'s' * (number != 1)}"
 
 
-def _require_no_backlog(model: Model, network: Network, traffic: Traffic | None) -> None:
+def _require_no_backlog(model: Model, request: Request, network: Network, traffic: Traffic | None) -> None:
     """Where the loads do not settle it, refuse a model whose queue a trial run proves to grow."""
     if loads_settle(network, traffic):
         return
     from regensim.procedures.capacity_trial import growing_backlog  # Late, since it loads the event loop.
 
     assert not isinstance(model, Chain)
-    if backlog := growing_backlog(as_network(model)):
+    measures = parse_measures(request.measures, model)
+    if backlog := growing_backlog(as_network(model), measures, request.controls == "auto"):
         name = backlog.station
         causes = " or ".join(
             words for behaviour, words in _THIEVES.items() if behaviour in network.behaviours

@@ -7,6 +7,7 @@ queue, however close to its capacity, wanders no farther than a walk without dri
 """
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -15,10 +16,13 @@ import numpy as np
 from regensim.basics.arrays import Bools, Floats
 from regensim.errors import NoAnswerError
 from regensim.exact.overload import unbounded_queues
+from regensim.kernels.network.controls import ControlPlan
 from regensim.kernels.network.path import NetworkPath
 from regensim.kernels.network.sums import name_sums
 from regensim.kernels.network.wiring import Wiring
+from regensim.models.measures import Measure
 from regensim.models.network import Network
+from regensim.procedures.simulators.network_ratios import narrowing
 from regensim.variates.streams import Streams
 
 _LOOKS = 64
@@ -42,11 +46,11 @@ class Backlog(NamedTuple):
     share: float
 
 
-def growing_backlog(network: Network) -> Backlog | None:
+def growing_backlog(network: Network, measures: Sequence[Measure], controlled: bool) -> Backlog | None:
     """The queue that grows fastest, if any is proved to grow.
 
     The seed is fixed, so that a model is accepted or refused whatever the run's seed. A deadlock is left
-    for the run itself to report.
+    for the run itself to report. The `measures` and `controlled` are that run's, whose loop the trial shares.
     """
     places, unbounded = [*sorted(network.stations), None], unbounded_queues(network)
     watched = np.array([place in unbounded if place else bool(network.limits) for place in places])
@@ -54,7 +58,7 @@ def growing_backlog(network: Network) -> Backlog | None:
     wiring, shortest_proof = Wiring(network), _SPANS * _longest_time(network)
     if network.schedules and network.period:
         shortest_proof = max(shortest_proof, _PERIODS * network.period)
-    path = NetworkPath(wiring, Streams(0, "capacity"))
+    path = NetworkPath(wiring, Streams(0, "capacity"), also=_switches_of_run(wiring, measures, controlled))
     with suppress(NoAnswerError):
         for stride in _STRIDES:
             lengths = np.array([_advance(path, stride) for _ in range(_LOOKS)])
@@ -68,6 +72,15 @@ def growing_backlog(network: Network) -> Backlog | None:
                 share = growth.sum() / len(moves) * _LOOKS / stage["arrivals"]
                 return Backlog(places[np.argmax(growth)], float(share))
     return None
+
+
+def _switches_of_run(wiring: Wiring, measures: Sequence[Measure], controlled: bool) -> list[str]:
+    """A loop of the trial's own would nearly double the time of a first run, and give the same digits."""
+    parts = [narrowing(wiring.network, measure) for measure in measures]
+    plan = ControlPlan(wiring, controlled, parts, by_state=not wiring.network.schedules)
+    sampled = any(measure.statistic != "mean" for measure in measures)
+    timed = any(measure.quantity == "service_level" for measure in measures)
+    return plan.switches + ["watches"] * sampled + ["deadlines"] * timed
 
 
 def _advance(path: NetworkPath, services: int) -> Floats:
