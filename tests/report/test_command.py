@@ -131,4 +131,4 @@ def test_without_the_extra_it_says_how_to_install_it(results, monkeypatch, packa
     monkeypatch.setitem(sys.modules, package, None)
     outcome = command("report", results)
     assert outcome.exit_code == 2
-    assert "pip install 'regensim[plot]'" in outcome.stderr
+    assert "pip install matplotlib jinja2" in outcome.stderr
