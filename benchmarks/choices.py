@@ -22,7 +22,7 @@ CENTRE = Queue(
 VARY = {"servers": range(12, 32), "waiting_room": [0, 2, 5, 10, 20]}
 LEVEL, TARGET, TOLERANCE = "service_level(1/3)", 0.8, 0.01
 PRICES = {"known cost": 0, "estimated cost": 1000}
-"""Of abandonment, beside 25 for a server and 1 for a place to wait."""
+"""Of abandonment and of loss, beside 25 for a server and 1 for a place to wait."""
 
 
 def guarantee(seeds):
@@ -46,7 +46,7 @@ def swept(price, best_cost):
     total = 0
     for servers, room in product(*VARY.values()):
         model, widths = replace(CENTRE, servers=servers, waiting_room=room), {LEVEL: TOLERANCE * TARGET}
-        widths |= {"abandonment": TOLERANCE * best_cost / price} if price else {}
+        widths |= dict.fromkeys(("abandonment", "loss"), TOLERANCE * best_cost / price) if price else {}
         runs = (estimate_model(model, name, precision=width)[name] for name, width in widths.items())
         total += max(run.observations for run in runs)
     return total
@@ -55,7 +55,7 @@ def swept(price, best_cost):
 def saving():
     print(f"\n{'100 designs':16} {'search':>11} {'sweep':>11}  share")
     for name, price in PRICES.items():
-        objective = "25 * servers + waiting_room" + f" + {price} * abandonment" * bool(price)
+        objective = "25 * servers + waiting_room" + f" + {price} * abandonment + {price} * loss" * bool(price)
         decision = optimize_model(CENTRE, vary=VARY, minimize=objective, subject_to=f"{LEVEL} >= {TARGET}")
         (cost,) = (row["objective"] for row in decision.rows if row["status"] == "best")
         search, sweep = searched(decision) + decision.estimates[LEVEL].observations, swept(price, cost)

@@ -32,7 +32,7 @@ def measure(name, day, seed):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=2)
     print("day           seed  peak  wall s  CPU s  trusted  least level  could lose one  two")
     for name, day in DAYS.items():
         replace(day, rates=(1, 2)).staff(tolerance="20%")  # So that no compiling is timed.
