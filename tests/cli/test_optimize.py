@@ -146,7 +146,7 @@ def test_a_schedule_is_written_that_a_spec_can_name(run, tmp_path):
     table = read_table(tmp_path / "out/schedule.csv", ["from", "to", "servers"])
     assert (table.columns, table.rows) == (["from", "to", "servers"], [[0, 20, 2], [20, 40, 6], [40, 60, 0]])
     alone = run_spec(write(tmp_path, DAY), jobs=1)
-    assert alone.summary == result.stdout.splitlines()[0]
+    assert alone.summary == " ".join(result.stdout.splitlines()[:2])
 
     keys = {"measures": ["service_level(20 s)"], "by": "20 min", "observations": 1e5}
     overrides = {"optimize": None, "model.servers": {"file": "out/schedule.csv"}, "estimate": keys}
