@@ -20,19 +20,17 @@ from speed.answers import RACED, WrongAnswerError
 from speed.hardware import hardware
 from speed.large_models import event_cost, sparse_chain
 from speed.one_day import one_day
-from speed.precision import controls, interval
+from speed.precision import interval
 from speed.processes import memory, start_up, workers
 from speed.release import against_release, compiling
 from speed.throughput import PEERS, throughput
 from speed.timing import FULL, QUICK
-from workloads import WORKLOADS
 
 PARTS = (
     "throughput",
     "release",
     "compiling",
     "interval",
-    "controls",
     "one-day",
     "workers",
     "long-workers",
@@ -51,7 +49,7 @@ PARTS = (
     multiple=True,
     default=list(RACED),
     type=click.Choice(list(RACED)),
-    help="Only this workload, in throughput, interval and controls. May be repeated.",
+    help="Only this workload, in throughput and interval. May be repeated.",
 )
 @click.option(
     "--peer",
@@ -69,7 +67,6 @@ def main(parts: Sequence[str], keys: Sequence[str], peers: Sequence[str], quick:
         "release": lambda: against_release(scale),
         "compiling": lambda: compiling(scale),
         "interval": lambda: interval(scale, keys),
-        "controls": lambda: controls(scale, [key for key in keys if key in WORKLOADS]),
         "one-day": lambda: one_day(scale),
         "workers": lambda: workers(scale, ["q1"], multiple=8),
         "long-workers": lambda: workers(scale, ["q1", "mm1"], multiple=40),

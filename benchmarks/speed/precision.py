@@ -1,4 +1,4 @@
-"""What an interval of a given width costs: against cimba, and with controls against without."""
+"""What an interval of a given width costs, against cimba."""
 
 import subprocess
 import sys
@@ -16,8 +16,6 @@ from speed.timing import FULL, Scale, length_lasting
 from workloads import WORKLOADS
 
 _AHEAD_OF_CIMBA = {"mm1": 1000, "q1": 15, "shop": None}
-_LEAST_GAIN = 0.8
-_SLOW_WITHOUT_CONTROLS = ("mm1", "mesh")
 _NORMAL_QUANTILE = NormalDist().inv_cdf(0.975)
 
 # cimba keeps no compiled code on disk, so each of its processes pays this.
@@ -31,10 +29,8 @@ print(time.perf_counter() - started)
 """
 
 
-def _to_precision(key: str, precision: float, seed: int, controls: str = "auto") -> tuple[Estimate, float]:
-    found, seconds = timed_estimate(
-        WORKLOADS[key], precision=percent(precision), controls=controls, seed=seed
-    )
+def _to_precision(key: str, precision: float, seed: int) -> tuple[Estimate, float]:
+    found, seconds = timed_estimate(WORKLOADS[key], precision=percent(precision), seed=seed)
     if not found.trusted:
         raise WrongAnswerError(f"regensim on {WORKLOADS[key].title}: {found.warning}")
     check_answer(key, "regensim", found.estimate, found.std_error)
@@ -90,37 +86,4 @@ def interval(scale: Scale, keys: Sequence[str]) -> Table:
             *("regensim, process", "cimba, process", "ratio"),
         ],
         [_against_cimba(key, scale) for key in _AHEAD_OF_CIMBA if key in keys],
-    )
-
-
-def _against_none(key: str, precision: float, scale: Scale) -> list[str]:
-    runs: dict[str, list[tuple[Estimate, float]]] = {"none": [], "auto": []}
-    timed_estimate(WORKLOADS[key], precision="5%")
-    for seed in range(1, scale.repeats + 1):
-        for choice, own in runs.items():
-            own.append(_to_precision(key, precision, seed, choice))
-    none, auto = (fmean(seconds for _, seconds in own) for own in runs.values())
-    return [
-        WORKLOADS[key].title,
-        percent(precision),
-        *(figure(fmean(found.observations for found, _ in own) / 1e6) for own in runs.values()),
-        *(figure(none), figure(auto), times(none / auto)),
-        *(f"{_LEAST_GAIN}x", verdict(none / auto >= _LEAST_GAIN)),
-    ]
-
-
-def controls(scale: Scale, keys: Sequence[str]) -> Table:
-    return Table(
-        "Controls against none",
-        f"The cost of reaching the same precision, as the mean over {scale.repeats} seeds. A gain below 1 "
-        "means that `controls: auto` took longer. At the looser precision, setting up weighs more.",
-        [
-            *("workload", "precision", "million observations, none", "auto"),
-            *("CPU seconds, none", "auto", "gain", "target", "result"),
-        ],
-        [
-            _against_none(key, factor * scale.precision, scale)
-            for key in keys
-            for factor in (10, 3 if key in _SLOW_WITHOUT_CONTROLS else 1)
-        ],
     )
