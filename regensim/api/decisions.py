@@ -5,11 +5,10 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from itertools import islice, product
 from typing import TYPE_CHECKING, Any, Literal, cast
 
-from regensim.api.models import Estimates, as_names, checked, presented
+from regensim.api.models import Estimates, as_names, checked, checked_request, presented
 from regensim.basics.jobs import thread_mapper
 from regensim.basics.validation import whole
 from regensim.errors import InputError, UnstableModelError, suggest
-from regensim.estimators.precision import Precision
 from regensim.models.kinds import Model
 from regensim.models.time_units import in_unit
 from regensim.procedures.request import Method, Request, Unfinished
@@ -84,18 +83,18 @@ def optimize_model(
     Raises:
         InputError: A design, a formula or an argument is wrong.
     """
-    request = Request(
-        measures=as_names(measures),
+    request = checked_request(
+        measures,
+        precision,
+        observations,
+        max_observations,
         confidence=confidence,
-        precision=None if precision is None else Precision.parse(precision),
-        observations=None if observations is None else whole("observations", observations, 1, 1e15),
-        max_observations=whole("max_observations", max_observations, 1, 1e15),
         method=method,
         controls=controls,
-        horizon=cast(float, horizon),
-        warmup=cast(float, warmup),
+        horizon=horizon,
+        warmup=warmup,
         unfinished=unfinished,
-        by=cast(float, by),
+        by=by,
     )
     whole("seed", seed, 0, 2.0**64)
     if vary and staff:

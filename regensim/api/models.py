@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, cast
+from typing import TYPE_CHECKING, Any, Literal
 
 from regensim.basics.jobs import thread_mapper
 from regensim.basics.validation import whole
-from regensim.display.presentation import Presentation
+from regensim.display.presentation import Presentation, Presented
 from regensim.display.readings import readings_of
 from regensim.errors import InputError
 from regensim.estimators.estimate import Estimate
@@ -21,11 +21,10 @@ from regensim.procedures.request import Method, Outcome, Request, Unfinished
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
-class Estimates(Mapping[str, Estimate]):
+class Estimates(Presented, Mapping[str, Estimate]):
     """Overall estimates by the name of their measure. `notes` tell of the method, and any verdicts."""
 
     _estimates: tuple[Estimate, ...]
@@ -56,16 +55,6 @@ class Estimates(Mapping[str, Estimate]):
 
         return pd.DataFrame([estimate.to_dict() for estimate in self._estimates])
 
-    def plot(self) -> "Figure":
-        """The intervals or, with bins, each measure through time. Needs matplotlib."""
-        return self._shown.figure()
-
-    def __repr__(self) -> str:
-        return self._shown.text()
-
-    def _repr_html_(self) -> str:
-        return self._shown.html()
-
 
 def presented(outcome: Outcome, models: Mapping[str, Model]) -> Estimates:
     """A lone model has the name ""."""
@@ -87,6 +76,22 @@ def checked(model: Model) -> Model:
 
 def as_names(measures: str | Sequence[str]) -> list[str]:
     return [measures] if isinstance(measures, str) else list(measures)
+
+
+def checked_request(
+    measures: str | Sequence[str],
+    precision: str | float | None,
+    observations: int | None,
+    max_observations: int,
+    **as_given: Any,
+) -> Request:
+    return Request(
+        measures=as_names(measures),
+        precision=None if precision is None else Precision.parse(precision),
+        observations=None if observations is None else whole("observations", observations, 1, 1e15),
+        max_observations=whole("max_observations", max_observations, 1, 1e15),
+        **as_given,
+    )
 
 
 def estimate_model(
@@ -118,18 +123,18 @@ def estimate_model(
     """
     from regensim.procedures import steady_state
 
-    request = Request(
-        measures=as_names(measures),
+    request = checked_request(
+        measures,
+        precision,
+        observations,
+        max_observations,
         confidence=confidence,
-        precision=None if precision is None else Precision.parse(precision),
-        observations=None if observations is None else whole("observations", observations, 1, 1e15),
-        max_observations=whole("max_observations", max_observations, 1, 1e15),
         method=method,
         controls=controls,
-        horizon=cast(float, horizon),
-        warmup=cast(float, warmup),
+        horizon=horizon,
+        warmup=warmup,
         unfinished=unfinished,
-        by=cast(float, by),
+        by=by,
     )
     whole("seed", seed, 0, 2.0**64)
     mapper = thread_mapper(jobs)

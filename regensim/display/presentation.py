@@ -1,7 +1,7 @@
 """What the results of a run offer in a notebook: a table and a figure."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from regensim.display.charts import Chart
 from regensim.display.estimate_sheets import estimate_sheets
@@ -11,6 +11,28 @@ from regensim.errors import require_modules
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class Showable(Protocol):
+    def html(self) -> str: ...
+    def text(self) -> str: ...
+    def figure(self) -> "Figure": ...
+
+
+class Presented:
+    """A result that shows itself."""
+
+    _shown: Showable
+
+    def plot(self) -> "Figure":
+        """The intervals, a sweep's curves or each measure through time. Needs matplotlib."""
+        return self._shown.figure()
+
+    def __repr__(self) -> str:
+        return self._shown.text()
+
+    def _repr_html_(self) -> str:
+        return self._shown.html()
 
 
 class Presentation(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from regensim.display.notebook import notebook_html
-from regensim.display.presentation import Presentation
+from regensim.display.presentation import Presentation, Presented
 from regensim.errors import require_modules, suggest
 from regensim.estimators.estimate import Estimate
 
@@ -41,7 +41,7 @@ class PaperPresentation:
 
 
 @dataclass(frozen=True, repr=False)
-class Results:
+class Results(Presented):
     """`rows` are those of estimates.csv, or of cells.csv for a paper, with None for an empty number.
 
     `trusted` is False if an estimate fell short of its precision or has no answer, or a paper's cell fails.
@@ -68,13 +68,3 @@ class Results:
         import pandas as pd
 
         return pd.DataFrame(self.rows)
-
-    def plot(self) -> "Figure":
-        """The intervals, a sweep's curves or each measure through time. Needs matplotlib."""
-        return self._shown.figure()
-
-    def __repr__(self) -> str:
-        return self._shown.text()
-
-    def _repr_html_(self) -> str:
-        return self._shown.html()
