@@ -41,7 +41,8 @@ def choose_target(state: State, fork: Any) -> Any:
     if fork.branches > 1:
         source = state.sources[fork.chooser]
         u = next_variate(state, source)
-        chosen = state.guides[np.uint32(GUIDES * chosen + np.int64(u * (GUIDES * fork.branches)))]
+        piece = np.uint32(GUIDES * chosen + np.int64(u * (GUIDES * fork.branches)))
+        chosen = np.uint32(chosen + state.guides[piece])
         while state.branches[chosen].cumulative <= u:
             chosen = np.uint32(chosen + 1)
         state.branch_counts[chosen] += 1

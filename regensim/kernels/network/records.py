@@ -50,9 +50,9 @@ Its meters are kept only while `metering`."""
 
 SITE = _record(count="present", index="first_station copies dispatch turn source")
 STATION = _record(
-    count="servers capacity present waiting blocked vacant_down duty room",
+    count="servers capacity present waiting blocked duty room",
     index="site first_line levels blocked_line group busy_feature work_feature feed overflows "
-    "discipline order_source preemption first_server cursor first_use uses",
+    "discipline order_source preemption first_server cursor first_use uses vacant_down",
     flag="blocks scheduled",
 )
 """It has a line for each of its priority `levels`, and with preemption as many again for those in service.
@@ -132,6 +132,7 @@ CLASS_SETBACKS = _record(real="abandoned walked_out")
 BEGUN_SUMS = _record(real="begun wait")
 """Services that a horizon cut short."""
 
+# A station just fits in 128 bytes. At 256, a thousand of them crowd the cache and run a third slower.
 STATION, NODE, SOURCE, LINE = map(_padded, (STATION, NODE, SOURCE, LINE))
 
 WAIT, SOJOURN, NUMBER, QUEUE_LENGTH = range(4)
@@ -152,8 +153,8 @@ WAITING, WORKING, BLOCKED, STALLED_ON_SERVER, AT_GATE, COMPLETED, NODE_METERS = 
 DUTY, DOWN, SITE_METERS = range(3)
 """The meters of a node and of a site, and how many each has."""
 
-GUIDES = 32
-"""A fork cuts [0, 1) into this many pieces per branch, and lists the first branch that each can lead to.
+GUIDES = 16
+"""A fork cuts [0, 1) into this many pieces per branch, and lists how many branches each is sure to pass.
 More take more of the cache; fewer leave more uniforms to search on from there."""
 
 FIXED_CONTROLS = 3

@@ -85,7 +85,7 @@ class Wiring:
         self.streams = table(records.STREAM, self._streams())
         self._wire_pools()
         self.branches = table(records.BRANCH, self._branches)
-        self.guides = np.concatenate(self._guides).astype(np.uint32)
+        self.guides = np.concatenate(self._guides).clip(max=2**16 - 1).astype(np.uint16)
         self.probabilities = np.array([branch["probability"] for branch in self._branches])
         self.home = NONE if network.population is None else self.station_index[network.population.at]
         self.has_setbacks = bool(network.behaviours & {"patience", "overflow", "breakdowns"})
@@ -263,7 +263,7 @@ class Wiring:
     def _fork(self, name: str, chances: Mapping[Any, float]) -> Row:
         first, pieces = len(self._branches), records.GUIDES * len(chances)
         bounds = np.append(np.cumsum(list(chances.values()))[:-1], np.inf)
-        self._guides.append(first + np.searchsorted(bounds, np.arange(pieces) / pieces))
+        self._guides.append(np.searchsorted(bounds, np.arange(pieces) / pieces))
         for (place, probability), cumulative in zip(chances.items(), bounds, strict=True):
             target = self.node_index.get(place, NONE)
             self._branches.append({"cumulative": cumulative, "target": target, "probability": probability})
