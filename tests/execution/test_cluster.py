@@ -20,7 +20,7 @@ from regensim_experiments.store.manifest import Manifest
 from regensim_experiments.tasks.estimate import run_plan
 from regensim_experiments.tasks.estimate_plan import plan_runs
 from support.cluster import Cluster, fix_own_address
-from support.jobs import deadlock, draws, use_one_loop
+from support.jobs import deadlock, draws
 from support.specs import DAY, EVERY_BEHAVIOUR, QUEUE, write
 
 fix_own_address()
@@ -67,7 +67,6 @@ def test_a_worker_killed_mid_run_changes_no_number(cluster, tmp_path):
 
 @pytest.mark.parametrize("text", [EVERY_BEHAVIOUR, DAY], ids=["stations", "days"])
 def test_models_behave_on_a_cluster_as_they_do_here(cluster, tmp_path, text):
-    run(cluster.address, [Job("prepare", use_one_loop, ())])
     spec = write(tmp_path, text)
     remote, local = run_spec(spec, scheduler=cluster.address), run_spec(spec, jobs=1)
     pd.testing.assert_frame_equal(remote.to_frame(), local.to_frame(), check_exact=True)

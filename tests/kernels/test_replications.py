@@ -62,7 +62,7 @@ def test_closed_replications_are_those_of_restarts_across_refills_and_growth(roo
     )
     wiring, placements = Wiring(network), np.random.default_rng(1).choice(2, (30, 70), p=[0.99, 0.01])
     path = NetworkPath(wiring, Streams(1))
-    rows = NetworkPath(wiring, Streams(1)).replicate(placements, 200, 900)
+    rows = NetworkPath(wiring, Streams(1), also=["rooms"], replicates=True).replicate(placements, 200, 900)
     for placement, row in zip(placements, rows, strict=True):
         path.restart(placement)
         path.advance(200)
@@ -80,4 +80,6 @@ def test_a_deadlock_in_a_replication_is_reported():
         c=station(next="b", **tight),
     )
     with pytest.raises(NoAnswerError, match="deadlock"):
-        NetworkPath(Wiring(network), Streams(1)).replicate(np.zeros((5, 3), np.int64), 0, 100)
+        NetworkPath(Wiring(network), Streams(1), also=["rooms"], replicates=True).replicate(
+            np.zeros((5, 3), np.int64), 0, 100
+        )

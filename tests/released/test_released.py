@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import re
 import shutil
 import struct
@@ -43,7 +44,8 @@ def rows(path):
 
 
 def test_a_program_written_for_the_release_runs():
-    ran = subprocess.run([sys.executable, "program.py"], capture_output=True, text=True)
+    as_a_user = os.environ | {"REGENSIM_ONE_LOOP": ""}
+    ran = subprocess.run([sys.executable, "program.py"], capture_output=True, text=True, env=as_a_user)
     assert ran.returncode == 0, ran.stderr
 
 

@@ -87,7 +87,7 @@ def truncate(path):
     [
         ("sweep/manifest.json", Path.unlink, "sweep is not a result folder"),
         ("sweep/manifest.json", truncate, "damaged"),
-        ("sweep/manifest.json", setting("format_version", 2), "format version 2"),
+        ("sweep/manifest.json", setting("format_version", 3), "format version 3"),
         ("sweep/manifest.json", setting("kind", "forecast"), "needs a later regensim"),
         ("sweep/manifest.json", setting("details", {}), "sweep is damaged"),
         ("sweep/manifest.json", setting("versions", []), "sweep is damaged"),

@@ -32,11 +32,3 @@ def draws(count, seconds=0.0, prefix=""):
 
 def numbers(results):
     return [result["numbers"].tolist() for result in results]
-
-
-def use_one_loop():
-    """As the tests' own process does, so that a worker finds the compiled loop in the cache."""
-    from regensim.kernels.network import path, switches
-
-    path.ALWAYS_ON = switches.EVERYTHING
-    return {}

@@ -1,6 +1,7 @@
 """One run of a network: drives the event loop and supplies it with variates and room."""
 
 import math
+import os
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from regensim.kernels.network.events import AFRESH, run_events
 from regensim.kernels.network.records import MOST_CUSTOMERS, NONE, UNLIMITED, PooledTables, Records, State
 from regensim.kernels.network.replications import PROGRESS, run_replications
 from regensim.kernels.network.sums import name_sums, sum_widths
-from regensim.kernels.network.switches import switches_for
+from regensim.kernels.network.switches import EVERYTHING, switches_for
 from regensim.kernels.network.wiring import Wiring
 from regensim.variates.streams import Streams
 
@@ -30,7 +31,7 @@ _PAUSES_PER_CHECK = 16
 _NOBODY = np.empty(0, np.int64)
 _ERRANDS_PER_MOVE = 4
 
-ALWAYS_ON: frozenset[str] = frozenset()
+ALWAYS_ON = EVERYTHING if os.environ.get("REGENSIM_ONE_LOOP") == "1" else frozenset()
 """Switches for every run. With all of them, one slower loop serves any model and is compiled once."""
 
 
@@ -45,7 +46,8 @@ class Watch(NamedTuple):
 class NetworkPath:
     """A network that starts empty, but for its populations at home, and runs as far as it is asked.
 
-    `also` names switches to turn on though this run does not need them, to share another run's loop.
+    `also` names switches to turn on though this run does not need them, to share another run's loop. A path
+    that `replicates` has a loop of its own, which ALWAYS_ON would only make slow to compile.
     """
 
     _metering = False
@@ -57,13 +59,15 @@ class NetworkPath:
         plan: ControlPlan | None = None,
         watches: Sequence[Watch] = (),
         also: Iterable[str] = (),
+        replicates: bool = False,
     ) -> None:
         plan = plan or ControlPlan(wiring, wanted=False)
         self._wiring, self._streams = wiring, streams
         needs = {"watches": len(watches), "deadlines": len(wiring.deadlines)}
         needs |= {"timetable": len(wiring.timetable), "hand_over": wiring.hands_over}
+        also = also if replicates else [*also, *ALWAYS_ON]
         self._switches = switches_for(
-            [*wiring.network.behaviours, *filter(needs.get, needs), *plan.switches, *also, *ALWAYS_ON]
+            [*wiring.network.behaviours, *filter(needs.get, needs), *plan.switches, *also]
         )
         self._run_events = run_events(self._switches)
         # Each unit that a service frees may start another, beside the one that its server starts.

@@ -54,7 +54,7 @@ def replicate(layout: InputLayout, design: Design, streams: Streams, count: int)
     wiring, customers = layout.wiring, design.warm_up + design.counted
     if line_order(wiring, customers):
         return replicate_line(wiring, streams, design.warm_up, design.counted, count)
-    path, rows = NetworkPath(wiring, streams), []
+    path, rows = NetworkPath(wiring, streams, replicates=bool(layout.network.population)), []
     if layout.network.population:
         placed = placements(layout, design.scatter, streams, count)
         return path.replicate(placed, design.warm_up, design.counted, discard=design.draw_on_joining)
