@@ -59,7 +59,7 @@ def run_page(page):
         elif fence.language == "sh":
             done = subprocess.run(
                 ["bash", "-e", "-o", "pipefail", "-c", fence.code],
-                env={**os.environ, "PATH": path},
+                env={**os.environ, "PATH": path, "OPENBLAS_NUM_THREADS": "1"},
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 text=True,
