@@ -45,6 +45,7 @@ report: $(VENV)/.core  ## Write report.html from results/
 	$(BIN)/regensim report $(PAPERS:%=results/%) --out report.html
 
 coverage: $(VENV)/.test  ## Measure how often the intervals cover
+	cd benchmarks && $(abspath $(BIN))/python -m random_models --count 200 --seed 20261225 --jobs -1
 	$(BIN)/python benchmarks/coverage_models.py
 	$(BIN)/python benchmarks/coverage_series.py
 
