@@ -1,6 +1,7 @@
 """A seeded slice of benchmarks/random_models: a few runs of every family, under a low cap."""
 
 from scipy.stats import binomtest
+from threadpoolctl import threadpool_limits
 
 from random_models.runs import CONFIDENCE, FAMILIES, run
 
@@ -8,7 +9,8 @@ _SEED, _RUNS, _CAP = 7, 2, 400_000
 
 
 def test_intervals_without_a_warning_cover_and_overloads_get_none():
-    records = [run(family, _SEED, number, _CAP) for family in FAMILIES for number in range(_RUNS)]
+    with threadpool_limits(1):  # Threads only slow the many small matrices that give the true values.
+        records = [run(family, _SEED, number, _CAP) for family in FAMILIES for number in range(_RUNS)]
     unwarned = [each for each in records if not each.warning]
     missed = [each for each in unwarned if each.missed]
     assert len(unwarned) > len(records) / 2
