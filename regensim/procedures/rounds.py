@@ -23,7 +23,7 @@ from regensim.variates.streams import Coupling
 _SHORTEST_RUN = 2**16
 _SHORTEST_JOB, _LONGEST_JOB = 2**18, 2**24
 _JOBS_PER_ROUND, _MOST_JOBS_PER_ROUND = 32, 4096
-_WARM_UPS_PER_JOB, _WARM_UPS_PER_REPLICATION = 32, 8
+_WARM_UPS_PER_JOB, _WARM_UPS_PER_REPLICATION = 32, 5
 _FEWEST_ROWS, _ROWS_PER_CONTROL, _MOST_ROWS = 512, 24, 3072
 """Bounds on a full table. Just after a merge it holds half as many."""
 _LEAST_BANDWIDTH = 96

@@ -72,6 +72,10 @@ def _half_width(value: Any) -> str | float:
         raise InputError(f"expected a half-width like 1% (relative) or 0.05 (absolute), not {text}") from None
 
 
+def written_count(count: float) -> int | str:
+    return "infinite" if count == math.inf else int(count)
+
+
 def _count_or_infinite(value: Any) -> float:
     return math.inf if fold(str(value)) in _INFINITE else _whole(value)
 
@@ -145,7 +149,7 @@ HalfWidth = Annotated[Any, PlainValidator(_half_width), WithJsonSchema({"type": 
 CountOrInfinite = Annotated[
     float,
     BeforeValidator(_count_or_infinite),
-    PlainSerializer(lambda count: "infinite" if count == math.inf else int(count)),
+    PlainSerializer(written_count),
     WithJsonSchema({"anyOf": [_numeric("number"), keyword_schema(*_INFINITE)]}),
 ]
 # An editor's YAML parser makes a boolean or a number of names like `on` and `010`.

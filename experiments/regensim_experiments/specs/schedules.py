@@ -5,13 +5,21 @@ import re
 from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import Field, WrapValidator
+from pydantic import Field, PlainSerializer, WrapValidator
 
 from regensim.basics.units import as_time, has_unit
 from regensim.errors import InputError
 from regensim_experiments.readers.slots import Slots, read_slots
 from regensim_experiments.specs.data_files import DataFile
-from regensim_experiments.specs.fields import CountOrInfinite, LongList, Name, Rate, Whole, parse_time
+from regensim_experiments.specs.fields import (
+    CountOrInfinite,
+    LongList,
+    Name,
+    Rate,
+    Whole,
+    parse_time,
+    written_count,
+)
 from regensim_experiments.specs.files import SpecFiles
 from regensim_experiments.specs.sections import Description, dispatch
 from regensim_experiments.specs.tree import find_key, fold
@@ -135,8 +143,17 @@ def _by_form(single: Any, value: Any, in_file: type[SizesFile]) -> WrapValidator
     return dispatch(form)
 
 
+def _written(servers: Any) -> Any:
+    """Older pydantic would hand a schedule to the serializer of a single count."""
+    if isinstance(servers, SizesFile):
+        return servers.resolved()
+    return servers if isinstance(servers, list | dict) else written_count(servers)
+
+
 _Sizes = list[Whole] | dict[str, Whole] | SizesFile
-Servers = Annotated[CountOrInfinite | _Sizes, _by_form(CountOrInfinite, Whole, SizesFile)]
+Servers = Annotated[
+    CountOrInfinite | _Sizes, _by_form(CountOrInfinite, Whole, SizesFile), PlainSerializer(_written)
+]
 PoolSize = Annotated[Whole | _Sizes, _by_form(Whole, Whole, SizesFile)]
 ArrivalRate = Annotated[Rate | list[Rate] | dict[str, Rate] | RatesFile, _by_form(Rate, Rate, RatesFile)]
 
