@@ -1,6 +1,7 @@
 """What can be said of a model before it runs: its loads, and whether what is asked of it exists."""
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 from regensim.errors import InputError, UnstableModelError
@@ -20,6 +21,8 @@ from regensim.procedures.windows import steady_form, window_of
 _THIEVES = {"blocking": "blocking", "limits": "a limit", "pools": "a shared pool", "preemption": "preemption"}
 """The behaviours that take capacity which the loads count on, as a refusal names them."""
 _TO_A_HORIZON = "to study a limited time from empty, give a horizon"
+_PASSED_TRIAL: deque[Model] = deque(maxlen=16)
+"""The latest models to pass a trial run. A spec's are checked once when planned, and again when run."""
 
 
 class StationLoad(NamedTuple):
@@ -142,7 +145,7 @@ def _count(number: float, noun: str) -> str:
 
 def _require_no_backlog(model: Model, request: Request, network: Network, traffic: Traffic | None) -> None:
     """Where the loads do not settle it, refuse a model whose queue a trial run proves to grow."""
-    if loads_settle(network, traffic):
+    if loads_settle(network, traffic) or any(model is each for each in tuple(_PASSED_TRIAL)):
         return
     from regensim.procedures.capacity_trial import growing_backlog  # Late, since it loads the event loop.
 
@@ -160,6 +163,7 @@ def _require_no_backlog(model: Model, request: Request, network: Network, traffi
             f"piled up {where}, so the queue grows without end{reason}; {_TO_A_HORIZON}",
             _place(model, name) if name else ("limits",),
         )
+    _PASSED_TRIAL.append(model)
 
 
 def _place(model: Model, name: str, *keys: str) -> tuple[str, ...]:
