@@ -68,17 +68,28 @@ class _EachOnce(logging.Handler):
 
 
 @contextmanager
+def announcing() -> Iterator[None]:
+    """Show what the library logs. Within another such block it adds nothing, so that nothing shows twice."""
+    handler, log = _EachOnce(), logging.getLogger("regensim")
+    log.setLevel(logging.INFO)
+    if not any(isinstance(each, _EachOnce) for each in log.handlers):
+        log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
+@contextmanager
 def watching() -> Iterator[Listener]:
     """Print results after the block, not inside it."""
-    watcher, handler, log = _Watcher(), _EachOnce(), logging.getLogger("regensim")
+    watcher = _Watcher()
     delay = threading.Timer(_SECONDS_BEFORE_BAR, watcher.bar.start if err.is_terminal else lambda: None)
-    log.setLevel(logging.INFO)
-    log.addHandler(handler)
     delay.start()
     try:
-        yield watcher
+        with announcing():
+            yield watcher
     finally:
         delay.cancel()
         delay.join()
         watcher.bar.live.stop()
-        log.removeHandler(handler)

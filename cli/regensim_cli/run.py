@@ -49,10 +49,13 @@ def run(
     SPEC is a YAML file, or a name from `regensim list`.
     """
     from regensim_cli.console import note
+    from regensim_cli.progress import announcing
     from regensim_experiments.api.run_spec import open_spec, refuse_paper_options
     from regensim_experiments.execution.runner import RunOptions
     from regensim_experiments.store.folder import default_folder
 
+    # Checking a model may take a trial run, which compiles its loop.
+    click.get_current_context().with_resource(announcing())
     document = open_spec(spec, seed, settings)
     options = RunOptions(
         out=out or default_folder(document.name), jobs=jobs, resume=resume, scheduler=scheduler

@@ -33,8 +33,11 @@ def list_specs(name: str | None) -> None:
 def validate(spec: str, settings: Sequence[str]) -> None:
     """Check a spec and show its loads, without simulating."""
     from regensim_cli.console import out, text, warn
+    from regensim_cli.progress import announcing
     from regensim_experiments.api.run_spec import open_spec
 
+    # Checking a model may take a trial run, which compiles its loop.
+    click.get_current_context().with_resource(announcing())
     document = open_spec(spec, settings=settings)
     if document.is_paper:
         from regensim_experiments.papers.plan import plan_paper
