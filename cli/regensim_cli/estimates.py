@@ -52,9 +52,11 @@ def show_result(result: "ModelResult", *, verbose: bool) -> None:
 def show_warnings(estimates: Sequence[Estimate], where: str = "") -> None:
     """Each distinct warning once, on stderr, with the measures it concerns."""
     for warning, warned in grouped((each for each in estimates if each.warning), lambda e: e.warning).items():
-        measures = [
-            measure + f" in {bins} bin{'s' * (bins > 1)}" * all(each.span for each in own)
-            for measure, own in grouped(warned, lambda each: each.measure).items()
-            for bins in [len(own)]
-        ]
+        measures = map(_concerned, grouped(warned, lambda each: each.measure).values())
         warn(": ".join(filter(None, (where, ", ".join(measures), warning))))
+
+
+def _concerned(estimates: Sequence[Estimate]) -> str:
+    """Their measure and, unless its overall estimate is among them, how many of its bins."""
+    measure, bins = estimates[0].measure, len(estimates)
+    return f"{measure} in {bins} bin{'s' * (bins > 1)}" if all(each.span for each in estimates) else measure

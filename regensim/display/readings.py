@@ -21,9 +21,13 @@ class Reading(NamedTuple):
     time_unit: str | None = None
 
     @property
+    def unit(self) -> str:
+        """In words, like min or per min."""
+        return self.estimate.unit.replace("/", "per ")
+
+    @property
     def heading(self) -> str:
-        unit = self.estimate.unit.replace("/", "per ")
-        return f"{self.measure} ({unit})" if unit else self.measure
+        return f"{self.measure} ({self.unit})" if self.unit else self.measure
 
 
 def readings_of(

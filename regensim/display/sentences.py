@@ -97,7 +97,7 @@ def _spoken(reading: Reading) -> tuple[Estimate, str]:
     """A share as a percentage, and what follows the number."""
     estimate = reading.estimate
     if not _SHARE.fullmatch(reading.measure):
-        return estimate, f" {estimate.unit.replace('/', 'per ')}".rstrip()
+        return estimate, f" {reading.unit}".rstrip()
     value, lower, upper = (100 * each for each in (estimate.estimate, estimate.lower, estimate.upper))
     return replace(estimate, estimate=value, lower=lower, upper=upper), "%"
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
+from regensim.display.sentences import listed
 from regensim_experiments.papers.result import Entry, PaperTable
 
 
@@ -52,9 +53,8 @@ class Tally(NamedTuple):
         sentences = []
         if self.judged:
             parts = [f"{count:,} {self.verb(name)}" for name, count in self.counts.items() if count]
-            *first, last = parts if self.counts["fail"] else [*parts, "none fails"]
-            listed = f"{', '.join(first)} and {last}" if first else last
-            sentences.append(f"Of {_counted(self.judged, 'printed number')} held against ours, {listed}.")
+            counts = listed(parts if self.counts["fail"] else [*parts, "none fails"])
+            sentences.append(f"Of {_counted(self.judged, 'printed number')} held against ours, {counts}.")
         if self.counts["weak"]:
             sentences.append("Agreement is weak where twice or half our number would have agreed too.")
         if self.unjudged:
